@@ -1,0 +1,1 @@
+"""Constants, time scales, frames, elements, designations and table schemas."""

@@ -1,0 +1,15 @@
+"""The two ways things go wrong: a file that cannot be used, and one object that cannot be handled."""
+
+from orbitmill.core.status import Status
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the file, the line where there is one, and the cause."""
+
+
+class ObjectError(Exception):
+    """One object failed. Whoever loops over objects turns this into its row and goes on."""
+
+    def __init__(self, status: Status, detail: str) -> None:
+        super().__init__(f"{status}: {detail}")
+        self.status, self.detail = status, detail

@@ -1,0 +1,17 @@
+"""The release number, and a digest that changes with the code."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+__version__ = "0.1.0"
+
+
+@cache
+def source_digest(subpackages: tuple[str, ...] = (".",)) -> str:
+    """Hash of the library's source files, or of some of its subpackages."""
+    digest = hashlib.sha256()
+    for name in subpackages:
+        for path in sorted((Path(__file__).parents[1] / name).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
