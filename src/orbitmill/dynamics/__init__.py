@@ -1,0 +1,1 @@
+"""Perturbers, forces, the integrator and its trajectories."""

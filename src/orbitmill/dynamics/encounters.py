@@ -1,0 +1,46 @@
+"""Close approaches within a step. A fly-by can fall between two nodes, where the series would not show it."""
+
+import math
+
+import numpy as np
+
+from orbitmill.core.arrays import Floats
+from orbitmill.core.constants import AU_KM, EARTH_RADIUS_KM, SUN_RADIUS_KM
+from orbitmill.core.jit import inline
+from orbitmill.core.simd import WIDTH, Vector, dot, lane_max, lane_min, maximum, minimum
+from orbitmill.dynamics.ephemeris import BODY_NAMES, N_BODIES
+from orbitmill.dynamics.perturbers import position_of, velocity_of
+
+_RADII_KM = {
+    "Sun": SUN_RADIUS_KM, "Mercury": 2440, "Venus": 6052, "Earth": EARTH_RADIUS_KM, "Moon": 1737, "Mars": 3390,
+    "Jupiter": 69_911, "Saturn": 58_232, "Uranus": 25_362, "Neptune": 24_622,
+}  # fmt: skip
+# Smaller bodies count as 100 km, which stops an object that rides on a perturber under another name.
+_RADIUS_AU = np.array([_RADII_KM.get(name, 100.0) for name in BODY_NAMES]) / AU_KM
+
+# Half the widest gap between two nodes, as a fraction of the step.
+_HALF_GAP = 0.048
+
+
+@inline
+def fly_by_error(table: Floats, gm: Floats, x: Vector, v: Vector, span_d: float) -> tuple[float, bool]:
+    """The largest quadrature error of a fly-by's impulse in au/day, and whether the path enters a body.
+
+    The force has poles at the imaginary time distance/speed, which fixes how fast Gauss's rule converges.
+    """
+    worst, collides = 0.0, False
+    reach_d = _HALF_GAP * span_d
+    for body in range(N_BODIES):
+        if gm[body] == 0.0:
+            continue
+        r, u = x - position_of(table, body), v - velocity_of(table, body)
+        speed2 = dot(u, u)
+        if lane_min(dot(r, r) - speed2 * (0.25 * span_d * span_d)) > _RADIUS_AU[body] ** 2:
+            continue
+        closest = r - u * maximum(minimum(dot(r, u) / speed2, reach_d), -reach_d)
+        distance, speed = math.sqrt(lane_min(dot(closest, closest))), math.sqrt(lane_max(speed2))
+        height = 2.0 * distance / (speed * span_d)
+        decay = (height + math.sqrt(1.0 + height * height)) ** (2 * WIDTH)
+        worst = max(worst, 2.0 * gm[body] / (distance * speed * decay))
+        collides |= distance < _RADIUS_AU[body]
+    return worst, collides
