@@ -1,0 +1,1 @@
+"""Whitening, least squares, outlier rejection and differential correction."""

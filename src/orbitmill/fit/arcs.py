@@ -1,0 +1,54 @@
+"""An observation table, put in one fixed order and cut into the arcs of its objects."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from orbitmill.core.arrays import run_edges
+from orbitmill.core.designations import sort_key
+from orbitmill.core.errors import ObjectError
+from orbitmill.core.status import Status
+from orbitmill.fit.correction import Arc
+from orbitmill.observe.gaia import geometry_of
+from orbitmill.observe.weights import scan_covariances
+
+
+class Arcs:
+    """Rows by object, transit and time. No result then depends on the order in which they came."""
+
+    def __init__(self, observations: pd.DataFrame) -> None:
+        codes, names = pd.factorize(observations["object"])
+        self.names: list[str] = sorted(names, key=sort_key)
+        ranks = pd.Index(self.names).get_indexer(names)[codes]
+        keys = [observations[name].to_numpy() for name in ("observation_id", "time_tdb_d", "transit_id")]
+        order = np.lexsort([*keys, ranks])
+        self.table = observations.take(order).reset_index(drop=True)
+
+        new_object = np.diff(ranks[order]) != 0
+        self.edges = run_edges(new_object) if self.names else np.zeros(1, np.int64)
+        self._transit_edges = run_edges(new_object | (np.diff(keys[-1][order]) != 0))
+        self._first_transits = np.searchsorted(self._transit_edges, self.edges)
+        self.transit_counts = np.diff(self._first_transits)
+
+        with np.errstate(invalid="ignore", over="ignore"):
+            self._geometry, self._covariances = geometry_of(self.table), scan_covariances(self.table)
+        self._archive_rejected = self.table["archive_rejected"].to_numpy()
+        self._defective = self.table["defect"].notna().to_numpy()
+        self._finite = np.isfinite(self._geometry.sum(axis=1) + self._covariances.sum(axis=1))
+
+    def slices(self) -> Iterator[slice]:
+        return map(slice, self.edges[:-1].tolist(), self.edges[1:].tolist())
+
+    def arc(self, index: int) -> Arc:
+        """The arc of the object at `index` of `names`. Raises `ObjectError` if one of its rows is defective."""
+        rows = slice(self.edges[index], self.edges[index + 1])
+        if self._defective[rows].any():
+            first = self.table.iloc[rows.start + np.argmax(self._defective[rows])]
+            raise ObjectError(Status(first["defect"]), first["defect_detail"])
+        if not self._finite[rows].all():
+            first = self.table.iloc[rows.start + np.argmin(self._finite[rows])]
+            detail = f"observation {first['observation_id']} holds a value that is not finite, or predates DE440"
+            raise ObjectError(Status.NON_FINITE_INPUT, detail)
+        edges = self._transit_edges[self._first_transits[index] : self._first_transits[index + 1] + 1]
+        return Arc(self._geometry[rows], self._covariances[rows], edges - rows.start, self._archive_rejected[rows])

@@ -1,0 +1,127 @@
+"""Fitting every object of an observation table. One that fails gets its row, and the others go on."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from orbitmill.core.constants import AU_KM, J2000_JD
+from orbitmill.core.errors import InputError, ObjectError
+from orbitmill.core.orbit_table import NONGRAV_PARAMETERS, orbit_table
+from orbitmill.core.photometry import diameter_km
+from orbitmill.core.provenance import inherit
+from orbitmill.core.schemas import OBSERVATIONS, ORBITS, RESIDUALS, STATE_COLUMNS
+from orbitmill.core.status import Status
+from orbitmill.dynamics.propagation import Progress, orbits_of, parameter_indices
+from orbitmill.fit.arcs import Arcs
+from orbitmill.fit.correction import Fitted, fit_arc
+from orbitmill.fit.model import Model
+from orbitmill.observe.gaia import scan_to_sky
+
+_PHYSICAL_COLUMNS = ["h_mag", "slope_g", "diameter_km"]
+
+
+@dataclass(frozen=True)
+class FitResult:
+    """One row of `orbits` for each observed object, and one of `residuals` for each observation."""
+
+    orbits: pd.DataFrame
+    residuals: pd.DataFrame
+
+
+def starting_orbits(orbits: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """For each name its first usable orbit, with each physical value from the first row that has it."""
+    known = orbit_table(orbits[orbits["object"].isin(names)])
+    usable_first = known.iloc[np.argsort((known["status"] != Status.CONVERGED).to_numpy(), kind="stable")]
+    starts = usable_first.drop_duplicates("object").set_index("object")
+    starts[_PHYSICAL_COLUMNS] = known.groupby("object")[_PHYSICAL_COLUMNS].first()
+    return starts.reindex(pd.Index(names, dtype="str", name="object")).reset_index()
+
+
+def _check_start(status: Any, detail: Any) -> None:
+    if not isinstance(status, str):
+        raise ObjectError(Status.NO_STARTING_ORBIT, "none of the orbit files lists this object")
+    if status != Status.CONVERGED:
+        ours = Status.NON_FINITE_INPUT if status == Status.NON_FINITE_INPUT else Status.NO_STARTING_ORBIT
+        raise ObjectError(ours, f"its starting orbit is unusable: {detail if isinstance(detail, str) else status}")
+
+
+def _solved_parameters(solve: Sequence[str]) -> list[str]:
+    wanted = [name.lower() for name in ([solve] if isinstance(solve, str) else solve)]
+    if unknown := [name for name in wanted if name not in NONGRAV_PARAMETERS]:
+        raise InputError(f"cannot solve for {unknown[0]!r}; the choices are {', '.join(NONGRAV_PARAMETERS)}")
+    return [name for name in NONGRAV_PARAMETERS if name in wanted]
+
+
+def fit_table(
+    observations: pd.DataFrame,
+    orbits: pd.DataFrame,
+    model: Model,
+    solve: Sequence[str] = (),
+    progress: Progress | None = None,
+) -> FitResult:
+    parameters = _solved_parameters(solve)
+    solved = parameter_indices(parameters)
+    arcs = Arcs(OBSERVATIONS.table(observations))
+    starts = starting_orbits(orbits, arcs.names)
+    diameters_km = starts["diameter_km"].where(starts["diameter_km"] > 0, diameter_km(starts["h_mag"]))
+    radii_au = np.nan_to_num(diameters_km.to_numpy() / (2.0 * AU_KM), posinf=0.0).tolist()
+
+    outcomes: list[Fitted | ObjectError] = []
+    start_rows = zip(orbits_of(starts), radii_au, starts["status"], starts["status_detail"], strict=True)
+    for index, (start, radius_au, status, detail) in enumerate(start_rows):
+        try:
+            arc = arcs.arc(index)
+            _check_start(status, detail)
+            outcomes.append(fit_arc(arc, start, radius_au, model, solved))
+        except ObjectError as error:
+            outcomes.append(error.with_traceback(None))
+        if progress:
+            progress(1)
+
+    result = FitResult(_orbit_rows(arcs, starts, outcomes, parameters), _residual_rows(arcs, outcomes))
+    for table in (result.orbits, result.residuals):
+        inherit(table, observations, orbits).attrs.update(model=asdict(model), solve=parameters)
+    return result
+
+
+def _orbit_rows(
+    arcs: Arcs, starts: pd.DataFrame, outcomes: list[Fitted | ObjectError], parameters: list[str]
+) -> pd.DataFrame:
+    times_d, simulated = arcs.table["time_tdb_d"].to_numpy(), arcs.table["simulated"].to_numpy()
+    records = []
+    for outcome, rows, law in zip(outcomes, arcs.slices(), starts["nongrav_law"], strict=True):
+        record = {"arc_d": np.ptp(times_d[rows]), "simulated": simulated[rows].any()}
+        if isinstance(outcome, ObjectError):
+            record |= {"status": outcome.status.value, "status_detail": outcome.detail}
+            record |= {"n_rejected": rows.stop - rows.start, "n_iterations": 0}
+        else:
+            record |= zip([*STATE_COLUMNS, *parameters], [*outcome.state, *outcome.nongrav], strict=True)
+            record |= {"epoch_jd_tdb": J2000_JD + outcome.epoch_d, "covariance": outcome.covariance}
+            record |= {"n_rejected": outcome.rejected.sum(), "n_iterations": outcome.iterations}
+            record["chi2_reduced"] = outcome.chi2_reduced
+            if parameters:
+                record |= {"covariance_parameters": " ".join(parameters), "nongrav_law": law}
+        records.append(record)
+    counts = {"n_obs": np.diff(arcs.edges), "n_transits": arcs.transit_counts}
+    if not records:
+        return ORBITS.table({"object": []})
+    return orbit_table({**starts[["object", *_PHYSICAL_COLUMNS]], **pd.DataFrame(records), **counts})
+
+
+def _residual_rows(arcs: Arcs, outcomes: list[Fitted | ObjectError]) -> pd.DataFrame:
+    count = len(arcs.table)
+    residuals, sigmas = np.full((2, count, 2), np.nan)
+    chi2, rejected = np.full(count, np.nan), np.ones(count, bool)
+    for outcome, rows in zip(outcomes, arcs.slices(), strict=True):
+        if isinstance(outcome, Fitted):
+            residuals[rows], sigmas[rows] = outcome.residuals_mas, outcome.sigmas_mas
+            chi2[rows], rejected[rows] = outcome.outlier_chi2, outcome.rejected
+    with np.errstate(invalid="ignore"):
+        ra, dec = scan_to_sky(residuals[:, 0], residuals[:, 1], np.radians(arcs.table["scan_angle_deg"].to_numpy()))
+    columns = {"rejected": rejected, "chi2": chi2, "residual_ra_mas": ra, "residual_dec_mas": dec}
+    for axis, name in enumerate(("al", "ac")):
+        columns |= {f"residual_{name}_mas": residuals[:, axis], f"sigma_{name}_mas": sigmas[:, axis]}
+    return RESIDUALS.table({**arcs.table, **columns})

@@ -1,0 +1,71 @@
+"""The switches of a fit, and the two presets."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal, get_args, get_origin
+
+from orbitmill.core.errors import InputError
+from orbitmill.dynamics.force_model import Gravity, Relativity
+from orbitmill.dynamics.integrator import DEFAULT_MAX_STEPS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """Independent switches; the defaults are the preset `best`. `docs/methods.md` explains each."""
+
+    moon: bool = True
+    asteroids: bool = True
+    relativity: Relativity = "eih"
+    oblateness: bool = True
+    shared_systematics: bool = True
+    photocentre: bool = True
+    size_error: bool = True
+    stop: Literal["sigma", "paper"] = "sigma"
+    rejection: Literal["fresh", "archive", "none"] = "fresh"
+    reject_chi2: float = 25.0
+    recover_chi2: float = 22.0
+    max_steps: int = DEFAULT_MAX_STEPS
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if get_origin(field.type) is Literal:
+                valid, wanted = value in get_args(field.type), "one of " + ", ".join(get_args(field.type))
+            elif field.type is bool:
+                valid, wanted = isinstance(value, bool), "true or false"
+            else:
+                kinds = (int,) if field.type is int else (int, float)
+                valid = isinstance(value, kinds) and not isinstance(value, bool) and value > 0
+                wanted = "a positive whole number" if field.type is int else "a positive number"
+            if not valid:
+                raise InputError(f"switch {field.name} must be {wanted}, not {value!r}")
+        if self.recover_chi2 > self.reject_chi2:
+            raise InputError(f"recover_chi2 ({self.recover_chi2}) must not exceed reject_chi2 ({self.reject_chi2})")
+
+    @staticmethod
+    def preset(name: str, /, **switches: Any) -> "Model":
+        """The preset `best` or `fpr`, with any switches changed."""
+        if name not in _PRESETS:
+            raise InputError(f"unknown model {name!r}; the presets are {' and '.join(_PRESETS)}")
+        known = [field.name for field in fields(Model)]
+        if unknown := [switch for switch in switches if switch not in known]:
+            raise InputError(f"unknown switch {unknown[0]!r}; the switches are {', '.join(known)}")
+        return replace(_PRESETS[name], **switches)
+
+
+def gravity_of(model: Model) -> Gravity:
+    return Gravity(model.moon, model.asteroids, model.relativity, model.oblateness)
+
+
+_PRESETS = {
+    "best": Model(),
+    "fpr": Model(
+        moon=False,
+        asteroids=False,
+        relativity="sun",
+        oblateness=False,
+        shared_systematics=False,
+        photocentre=False,
+        size_error=False,
+        stop="paper",
+    ),
+}

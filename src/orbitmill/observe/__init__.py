@@ -1,0 +1,1 @@
+"""Light path, measurement models and weights."""
