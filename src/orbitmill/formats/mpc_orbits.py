@@ -1,0 +1,90 @@
+"""The Minor Planet Center's catalogues: MPCORB's fixed columns, and its extended JSON."""
+
+import datetime
+import re
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from orbitmill.core.constants import GM_SUN_AU3_D2, J2000_JD
+from orbitmill.core.designations import unpack
+from orbitmill.core.status import Status
+from orbitmill.formats.catalogue_rows import catalogue_table, keplerian_states, tdb_of_tt_dates
+from orbitmill.formats.cells import Cells
+from orbitmill.formats.source import Source
+
+_ELEMENTS = ("e", "i", "node", "peri", "m")
+_FIELDS = {
+    "designation": slice(0, 7), "h": slice(8, 13), "g": slice(14, 19), "epoch": slice(20, 25), "m": slice(26, 35),
+    "peri": slice(37, 46), "node": slice(48, 57), "i": slice(59, 68), "e": slice(70, 79), "n": slice(80, 91),
+    "a": slice(92, 103),
+}  # fmt: skip
+_PACKED_DATE = r"[I-L]\d\d[1-9A-C][1-9A-V]"
+_RECORD = re.compile(rf"^.{{19}} {_PACKED_DATE} [ \d]{{3}}\.\d{{5}} ", re.MULTILINE)
+
+
+def is_mpcorb(source: Source) -> bool:
+    return _RECORD.search(source.text, 0, 100_000) is not None
+
+
+@cache
+def _unpack_date_jd(packed: str) -> float:
+    if not re.fullmatch(_PACKED_DATE, packed):
+        return np.nan
+    try:
+        date = datetime.date(int(packed[0], 36) * 100 + int(packed[1:3]), int(packed[3], 36), int(packed[4], 36))
+    except ValueError:
+        return np.nan
+    return J2000_JD - 0.5 + (date - datetime.date(2000, 1, 1)).days
+
+
+def _unpack_name(packed: str) -> str:
+    try:
+        return unpack(packed)
+    except ValueError:  # a temporary designation
+        return packed
+
+
+def _table(cells: Cells, names: pd.Series, epochs_jd_tt: Any) -> pd.DataFrame:
+    # Beyond 1,000 au the field of a is left blank.
+    with np.errstate(divide="ignore"):
+        a_au = cells.floats("a")
+        a_au = np.where(np.isnan(a_au), np.cbrt(GM_SUN_AU3_D2 / np.radians(cells.floats("n")) ** 2), a_au)
+    columns = {"epoch_jd_tdb": tdb_of_tt_dates(epochs_jd_tt), "h_mag": cells.floats("h"), "slope_g": cells.floats("g")}
+    return catalogue_table(cells, names, keplerian_states(cells, a_au, _ELEMENTS), columns)
+
+
+def read_mpcorb(source: Source) -> pd.DataFrame:
+    """The records follow the header's rule of dashes, or else start with the first line that looks like one."""
+    lines = source.text.split("\n")
+    first = next(index for index, line in enumerate(lines) if _RECORD.match(line))
+    first = max((index + 1 for index in range(first) if lines[index].startswith("-" * 100)), default=first)
+    numbers = [number for number, line in enumerate(lines[first:], first + 1) if line.strip() and line[0] != "#"]
+    records = [lines[number - 1] for number in numbers]
+    cells = Cells.of_records(
+        source, {name: [line[span] for line in records] for name, span in _FIELDS.items()}, numbers
+    )
+    cut = np.array([len(line.rstrip()) < _FIELDS["a"].stop for line in records])
+    cells.mark(cut, Status.INVALID_INPUT, "the record ends before column 103")
+    epochs_jd = np.array([_unpack_date_jd(line[_FIELDS["epoch"]]) for line in records])
+    cells.mark(np.isnan(epochs_jd), Status.INVALID_INPUT, "columns 21-25 hold no packed date")
+    return _table(cells, cells.text("designation").map(_unpack_name, na_action="ignore"), epochs_jd)
+
+
+def is_mpc_json(content: Any) -> bool:
+    first = content[0] if isinstance(content, list) and content else content
+    return isinstance(first, dict) and {"peri", "node", "epoch"} <= {key.lower() for key in first}
+
+
+def read_mpc_json(source: Source, content: Any) -> pd.DataFrame:
+    records = content if isinstance(content, list) else [content]
+    for number, record in enumerate(records, 1):
+        if not isinstance(record, dict):
+            raise source.error(f"item {number} of the list is not an orbit")
+    records = [{key.lower(): value for key, value in record.items()} for record in records]
+    keys = (*_ELEMENTS, "a", "n", "epoch", "h", "g", "number", "principal_desig")
+    cells = Cells.of_records(source, {key: [record.get(key) for record in records] for key in keys})
+    names = cells.text("number").fillna(cells.text("principal_desig"))
+    return _table(cells, names, cells.floats("epoch", required=True))

@@ -1,0 +1,165 @@
+"""orbitmill's own tables on disk: Parquet with units, format version and provenance, or plain CSV."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
+
+from orbitmill.core.errors import InputError
+from orbitmill.core.orbit_table import NONGRAV_PARAMETERS, parameter_names, square
+from orbitmill.core.schemas import FORMAT_VERSION, OBSERVATIONS, ORBITS, RESIDUALS, STATE_COLUMNS, Schema
+from orbitmill.core.status import Status
+from orbitmill.core.version import __version__
+from orbitmill.formats.atomic import replacing
+from orbitmill.formats.catalogue_rows import catalogue_table
+from orbitmill.formats.cells import Cells
+from orbitmill.formats.source import PathLike
+
+ORBIT_COLUMNS = ("object", "epoch_jd_tdb", *STATE_COLUMNS)
+
+_METADATA_KEY = b"orbitmill"
+_ARROW_TYPES = {
+    "text": pa.string(), "float": pa.float64(), "int": pa.int64(), "flag": pa.bool_(), "floats": pa.list_(pa.float64()),
+}  # fmt: skip
+
+
+def _schema_of(table: pd.DataFrame) -> Schema:
+    for schema, mark in ((ORBITS, "epoch_jd_tdb"), (RESIDUALS, "residual_ra_mas"), (OBSERVATIONS, "ra_deg")):
+        if mark in table and "object" in table:
+            return schema
+    raise InputError("only an orbit, observation or residual table can be written")
+
+
+def _arrow_schema(schema: Schema, provenance: dict[str, Any]) -> pa.Schema:
+    fields = [
+        pa.field(name, _ARROW_TYPES[kind], metadata={"unit": unit, "description": description})
+        for name, kind, unit, description in schema.columns
+    ]
+    about = {
+        **provenance,
+        "table": schema.name,
+        "format_version": FORMAT_VERSION,
+        "software": f"orbitmill {__version__}",
+    }
+    about["units"] = {column.name: column.unit for column in schema.columns if column.unit}
+    return pa.schema(fields, {_METADATA_KEY: json.dumps(about, sort_keys=True, default=str)})
+
+
+def _to_arrow(table: pd.DataFrame, arrow_schema: pa.Schema) -> pa.Table:
+    table = _schema_of(table).table(table)
+    return pa.table([pa.array(table[field.name], field.type) for field in arrow_schema], schema=arrow_schema)
+
+
+def _writer(path: Path, arrow_schema: pa.Schema) -> pyarrow.parquet.ParquetWriter:
+    # Dictionaries only slow down columns of measurements.
+    repetitive = [field.name for field in arrow_schema if pa.types.is_string(field.type)]
+    return pyarrow.parquet.ParquetWriter(path, arrow_schema, use_dictionary=repetitive)
+
+
+def table_suffix(path: PathLike) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".parquet", ".csv"):
+        raise InputError(f"{path}: the name must end in .parquet or .csv")
+    return suffix
+
+
+def write_table(table: pd.DataFrame, path: PathLike) -> None:
+    """Write an orbit, observation or residual table as `.parquet`, or as `.csv`, which has no metadata."""
+    schema, suffix = _schema_of(table), table_suffix(path)
+    with replacing(path) as temporary:
+        if suffix == ".csv":
+            table = schema.table(table)
+            for name in (column.name for column in schema.columns if column.kind == "floats"):
+                table[name] = [None if cell is None else json.dumps(cell.tolist()) for cell in table[name]]
+            table.to_csv(temporary, index=False)
+        else:
+            arrow_schema = _arrow_schema(schema, table.attrs)
+            with _writer(temporary, arrow_schema) as writer:
+                writer.write_table(_to_arrow(table, arrow_schema))
+
+
+def write_plain(table: pd.DataFrame, path: PathLike) -> None:
+    """Write a table in someone else's columns as Parquet."""
+    arrow = pa.Table.from_pandas(table, preserve_index=False)
+    with replacing(path) as temporary:
+        arrow = arrow.replace_schema_metadata({_METADATA_KEY: json.dumps(table.attrs)})
+        with _writer(temporary, arrow.schema) as writer:
+            writer.write_table(arrow)
+
+
+def join_files(paths: Iterable[PathLike], path: PathLike, schema: Schema, provenance: dict[str, Any]) -> None:
+    """Stack Parquet files that we wrote, holding one at a time in memory."""
+    with replacing(path) as temporary, _writer(temporary, _arrow_schema(schema, provenance)) as writer:
+        for part in paths:
+            writer.write_table(pyarrow.parquet.read_table(part))
+
+
+def stored_provenance(cells: Cells) -> dict[str, Any]:
+    """What a file of ours says of itself; nothing for any other file."""
+    about: dict[str, Any] = json.loads(cells.metadata.get(_METADATA_KEY, "{}"))
+    if about.get("format_version", 1) > FORMAT_VERSION:
+        raise cells.source.error(
+            f"has format version {about['format_version']}, from {about.get('software')}; this release reads up to "
+            f"version {FORMAT_VERSION}. Upgrade orbitmill"
+        )
+    return {key: value for key, value in about.items() if key not in ("format_version", "software", "units", "table")}
+
+
+def _columns(cells: Cells, schema: Schema) -> dict[str, Any]:
+    read = {
+        "text": cells.text, "float": cells.floats, "int": lambda name: cells.integers(name)[0], "flag": cells.flags,
+        "floats": cells.lists,
+    }  # fmt: skip
+    return {name: read[kind](name) for name, kind, _, _ in schema.columns if name in cells}
+
+
+def read_rows(cells: Cells, schema: Schema) -> pd.DataFrame:
+    """An observation or residual table of ours."""
+    optional = ("release", "g_mag", "archive_rejected", "defect", "defect_detail", "simulated")
+    cells.require([name for name in schema.names if name not in optional], f"a table of {schema.name}")
+    table = schema.table(_columns(cells, schema))
+    cells.mark(table["object"].isna().to_numpy(), Status.INVALID_INPUT, "object is missing")
+    if cells.defects:
+        raise InputError(next(iter(cells.defects.values()))[1])
+    return table
+
+
+def read_orbit_rows(cells: Cells) -> pd.DataFrame:
+    """An orbit table of ours, or any table with its first eight columns."""
+    cells.require(ORBIT_COLUMNS, "an orbit table")
+    columns = _columns(cells, ORBITS)
+    states = np.column_stack([cells.floats(name, required=True) for name in ORBIT_COLUMNS[1:]])[:, 1:]
+    cells.mark(~states[:, :3].any(axis=1), Status.INVALID_INPUT, "the position is the centre of the Sun")
+    _check_lists(cells, columns)
+
+    # A row that already says why it has no orbit keeps its own words.
+    explained = cells.text("status").notna() & (cells.text("status").str.lower() != Status.CONVERGED)
+    for name, found in zip(("status", "status_detail"), cells.defect_columns(), strict=True):
+        columns[name] = cells.text(name).where(explained, found)
+    return catalogue_table(cells, columns.pop("object"), states, columns)
+
+
+def _check_lists(cells: Cells, columns: dict[str, Any]) -> None:
+    """Mark, and empty, each covariance or distance law that has the wrong shape."""
+    covariances, laws = (columns.setdefault(name, [None] * len(cells)) for name in ("covariance", "nongrav_law"))
+    parameters = columns["covariance_parameters"] = cells.text("covariance_parameters").tolist()
+    bad_covariance, bad_law = np.zeros((2, len(cells)), bool)
+    for row, (covariance, law) in enumerate(zip(covariances, laws, strict=True)):
+        if law is not None and (len(law) != 5 or not np.isfinite(law).all()):
+            bad_law[row], laws[row] = True, None
+        if covariance is None:
+            continue
+        if len(covariance) == 49 and not parameter_names(parameters[row]):
+            parameters[row] = "a2"
+        names = parameter_names(parameters[row])
+        shaped = len(covariance) == (6 + len(names)) ** 2 and len(set(names) & set(NONGRAV_PARAMETERS)) == len(names)
+        if not (shaped and np.isfinite(covariance).all() and (np.diag(square(covariance)) >= 0).all()):
+            bad_covariance[row], covariances[row] = True, None
+    cause = "covariance is not a finite square matrix over the state and covariance_parameters"
+    cells.mark(bad_covariance, Status.INVALID_INPUT, cause)
+    cells.mark(bad_law, Status.INVALID_INPUT, "nongrav_law is not five numbers")
