@@ -1,0 +1,1 @@
+"""A simulated Gaia survey: scanning law, population and noise."""

@@ -1,0 +1,4 @@
+"""The numbers of simulated objects, apart from the simulator so that the Snakefile can import them."""
+
+# Far beyond the MPC's numbers, so that no simulated object can be taken for a real one.
+FIRST_NUMBER = 9_000_001
