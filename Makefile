@@ -1,0 +1,48 @@
+PYTHON ?= python3
+CORES ?= all
+ORBITMILL_REFERENCE_DATA ?= ../shared/data
+
+BIN := .venv/bin
+INSTALL := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES) --quiet rules host
+
+.PHONY: run reference test lint benchmark clean
+
+run: .venv/installed
+	$(SNAKEMAKE)
+
+reference: .venv/installed
+	$(SNAKEMAKE) --configfile config/reference.yaml --config data_folder="$(ORBITMILL_REFERENCE_DATA)"
+
+test: lint
+	$(BIN)/python -c "from orbitmill.simulate.warm_up import compile_kernels; compile_kernels()"
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Layup takes minutes to build, so it has an environment of its own.
+benchmark: .venv-benchmarks/installed
+	.venv-benchmarks/bin/python -m benchmarks
+
+clean:
+	rm -rf results .snakemake
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv; the two ephemerides are 770 MB."
+	$(BIN)/python $(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-test: .venv/installed
+	$(BIN)/python $(INSTALL) --editable ".[test]"
+	@touch $@
+
+.venv-benchmarks/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv-benchmarks
+	.venv-benchmarks/bin/python $(INSTALL) --editable ".[benchmark]"
+	@touch $@

@@ -1,0 +1,34 @@
+"""Astrometry in, orbit catalogue out: acquire, correct, fit, catalogue. See config/README.md."""
+
+import atexit
+from pathlib import Path
+
+from snakemake.utils import min_version, validate
+
+min_version("9.0")
+
+
+configfile: Path(workflow.basedir, "config/config.yaml")
+
+
+validate(config, "workflow/schemas/config.schema.yaml")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/acquire.smk"
+include: "workflow/rules/correct.smk"
+include: "workflow/rules/fit.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.merge_catalogue.output,
+        rules.summarise.output,
+
+
+onsuccess:
+    summary = Path(rules.summarise.output[0])
+    if summary.exists():
+        atexit.register(print, "\n" + summary.read_text(), end="")  # after Snakemake's own last lines

@@ -1,0 +1,53 @@
+"""Asteroid orbits from Gaia astrometry.
+
+The names in `__all__` are the public interface. The subpackages are internal and may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from orbitmill.core.version import __version__
+
+if TYPE_CHECKING:
+    from orbitmill.api import fit_orbits, propagate_orbits
+    from orbitmill.core.errors import InputError
+    from orbitmill.fit.catalogue import FitResult
+    from orbitmill.fit.model import Model
+    from orbitmill.formats.native import write_table
+    from orbitmill.formats.reading import read_observations, read_orbits, read_residuals
+
+__all__ = [
+    "FitResult",
+    "InputError",
+    "Model",
+    "__version__",
+    "fit_orbits",
+    "propagate_orbits",
+    "read_observations",
+    "read_orbits",
+    "read_residuals",
+    "write_table",
+]
+
+# Imported on first use, so that `orbitmill --help` and the Snakefile do not wait for numba and pandas.
+_HOMES = {
+    "FitResult": "fit.catalogue",
+    "InputError": "core.errors",
+    "Model": "fit.model",
+    "fit_orbits": "api",
+    "propagate_orbits": "api",
+    "read_observations": "formats.reading",
+    "read_orbits": "formats.reading",
+    "read_residuals": "formats.reading",
+    "write_table": "formats.native",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'orbitmill' has no attribute {name!r}")
+    return getattr(import_module(f"orbitmill.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

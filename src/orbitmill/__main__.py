@@ -1,0 +1,3 @@
+from orbitmill.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""What is made of fitted orbits: comparisons and summaries."""

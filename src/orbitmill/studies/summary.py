@@ -1,0 +1,67 @@
+"""A few lines of text on what a fit or a propagation gave."""
+
+import numpy as np
+import pandas as pd
+
+from orbitmill.core.status import Status
+
+_MAX_LISTED = 12
+
+
+def _plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def status_lines(orbits: pd.DataFrame, verb: str) -> list[str]:
+    """How many objects succeeded, why the others did not, and what was dropped on reading."""
+    failed = orbits[orbits["status"] != Status.CONVERGED]
+    label = " (SIMULATED data)" if orbits["simulated"].any() else ""
+    lines = [f"{len(orbits) - len(failed):,} of {_plural(len(orbits), 'object')} {verb}{label}."]
+    for status, group in failed.groupby("status"):
+        lines.append(f"  {status}: {len(group):,}")
+        examples = group.head(_MAX_LISTED if len(failed) <= _MAX_LISTED else 2).fillna({"status_detail": ""})
+        lines += [
+            f"    {name}: {detail}" for name, detail in zip(examples["object"], examples["status_detail"], strict=True)
+        ]
+    for reason, count in orbits.attrs.get("dropped", {}).items():
+        lines.append(f"Dropped on reading ({reason}): {_plural(count, 'row')}.")
+    return lines
+
+
+def fit_lines(orbits: pd.DataFrame) -> list[str]:
+    """Each object if there are few, else medians."""
+    lines = status_lines(orbits, "fitted")
+    good = orbits[orbits["status"] == Status.CONVERGED]
+    if len(good) > _MAX_LISTED:
+        lines.append(
+            f"{good['n_obs'].sum():,} rows, {good['n_rejected'].sum() / good['n_obs'].sum():.2%} rejected. Medians: "
+            f"{good['n_transits'].median():.0f} transits, reduced chi2 {good['chi2_reduced'].median():.3f}, "
+            f"sigma_a/a {(good['sigma_a'] / good['a']).median():.1e}."
+        )
+    elif len(good):
+        lines.append(f"{'object':>10} {'rows':>6} {'rejected':>8} {'chi2_red':>8} {'a (au)':>14} {'sigma_a/a':>9}")
+        for row in good.itertuples():
+            drift = f"  A2 {row.a2:.3e} +- {row.sigma_a2:.1e} au/day2" if np.isfinite(row.sigma_a2) else ""
+            lines.append(
+                f"{row.object:>10} {row.n_obs:6d} {row.n_rejected:8d} {row.chi2_reduced:8.3f} {row.a:14.10f} "
+                f"{row.sigma_a / row.a:9.2e}{drift}"
+            )
+    return lines
+
+
+def difference_lines(differences: pd.DataFrame, truth: bool) -> list[str]:
+    """Against the simulation's truth, or else against the starting orbits."""
+    known = differences.dropna()
+    if known.empty:
+        return []
+    if truth:
+        error = known["mahalanobis2"].sem()
+        mean = f"{known['mahalanobis2'].mean():.2f} +- {error:.2f}"
+        return [f"Against the simulated truth: mean squared Mahalanobis distance {mean} (6 if honest)."]
+    if len(known) > _MAX_LISTED:
+        return [f"Against the starting orbits: median |delta a/a| {known['delta_a_over_a'].abs().median():.1e}."]
+    return ["Against the starting orbits:"] + [
+        f"{row.object:>10}  delta a/a {row.delta_a_over_a:+.2e} ({row.delta_a_sigmas:+.1f} sigma), "
+        f"{row.distance_km:.1f} km"
+        for row in known.itertuples()
+    ]

@@ -1,0 +1,11 @@
+"""Take two simulated objects through every kernel."""
+
+from job_log import logged
+
+from orbitmill.formats.atomic import replacing
+from orbitmill.simulate.warm_up import compile_kernels
+
+with logged(snakemake.log[0]):
+    compile_kernels()
+    with replacing(snakemake.output[0]) as path:
+        path.write_text(f"kernels compiled for library {snakemake.params.library}\n")
