@@ -24,7 +24,7 @@ def _table(given: TableOrFiles, read: Callable[..., pd.DataFrame], needed: Seque
         return read(given) if isinstance(given, str | os.PathLike) else read(*given)
     if missing := [name for name in needed if name not in given]:
         raise InputError(f"the table lacks {', '.join(missing)}; `{read.__name__}` gives the right columns")
-    return given.astype({"object": "str"})
+    return given.assign(object=given["object"].astype("str"))
 
 
 def _model(model: str | Model) -> Model:

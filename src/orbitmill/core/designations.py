@@ -1,6 +1,7 @@
 """MPC designations, packed and unpacked, and the one spelling by which tables name an object."""
 
 import re
+from contextlib import suppress
 
 import mpc_designation
 
@@ -19,7 +20,7 @@ _FULL_NAMES = [
         rf"\(?({_PROVISIONAL}|{_SURVEY})\)?",  # (2014 AA)
         r"\((\d+)\)(?: .*)?",  # (433) Eros
         r"(\d+)(?: .*)?",  # 433 Eros (A898 PA)
-        r"(\d+[PDI](?:-[A-Z]{1,2})?)(?:/.*)?",  # 1P/Halley
+        r"([1-9]\d*[PDI](?:-[A-Z]{1,2})?)(?:/.*)?",  # 1P/Halley
         r"\(?([PCDXA]/-?\d+ [A-Z]+\d*(?:-[A-Z])?)\)?(?: \(.*\))?",  # C/1995 O1 (Hale-Bopp)
     )
 ]
@@ -74,10 +75,11 @@ def object_name(text: str) -> str:
             break
     if fragment := re.fullmatch(r"\(?(\d{4})[ _]?([A-Z]{2}\d*)\)?", text):  # 2014AA
         text = f"{fragment[1]} {fragment[2]}"
-    try:
+    with suppress(ValueError):
         return unpack(pack(text))
-    except ValueError:
-        return text
+    with suppress(ValueError):
+        return unpack(text)
+    return text
 
 
 def is_number(name: str) -> bool:

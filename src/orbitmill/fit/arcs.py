@@ -1,17 +1,26 @@
 """An observation table, put in one fixed order and cut into the arcs of its objects."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from orbitmill.core.arrays import run_edges
+from orbitmill.core.arrays import Ints, run_edges
 from orbitmill.core.designations import sort_key
 from orbitmill.core.errors import ObjectError
 from orbitmill.core.status import Status
-from orbitmill.fit.correction import Arc
+from orbitmill.fit.arc_model import Arc
 from orbitmill.observe.gaia import geometry_of
 from orbitmill.observe.weights import scan_covariances
+
+
+def _order(keys: list[Any]) -> Ints | slice:
+    """The lexical order by the last key first. The archive's rows are usually in it already."""
+    ascending = np.ones(max(len(keys[0]) - 1, 0), bool)
+    for key in keys:
+        ascending = (key[1:] > key[:-1]) | ((key[1:] == key[:-1]) & ascending)
+    return slice(None) if ascending.all() else np.lexsort(keys)
 
 
 class Arcs:
@@ -22,8 +31,8 @@ class Arcs:
         self.names: list[str] = sorted(names, key=sort_key)
         ranks = pd.Index(self.names).get_indexer(names)[codes]
         keys = [observations[name].to_numpy() for name in ("observation_id", "time_tdb_d", "transit_id")]
-        order = np.lexsort([*keys, ranks])
-        self.table = observations.take(order).reset_index(drop=True)
+        order = _order([*keys, ranks])
+        self.table = observations.iloc[order].reset_index(drop=True)
 
         new_object = np.diff(ranks[order]) != 0
         self.edges = run_edges(new_object) if self.names else np.zeros(1, np.int64)
@@ -31,11 +40,9 @@ class Arcs:
         self._first_transits = np.searchsorted(self._transit_edges, self.edges)
         self.transit_counts = np.diff(self._first_transits)
 
-        with np.errstate(invalid="ignore", over="ignore"):
-            self._geometry, self._covariances = geometry_of(self.table), scan_covariances(self.table)
+        self._geometry, self._covariances = geometry_of(self.table), scan_covariances(self.table)
         self._archive_rejected = self.table["archive_rejected"].to_numpy()
         self._defective = self.table["defect"].notna().to_numpy()
-        self._finite = np.isfinite(self._geometry.sum(axis=1) + self._covariances.sum(axis=1))
 
     def slices(self) -> Iterator[slice]:
         return map(slice, self.edges[:-1].tolist(), self.edges[1:].tolist())
@@ -46,8 +53,9 @@ class Arcs:
         if self._defective[rows].any():
             first = self.table.iloc[rows.start + np.argmax(self._defective[rows])]
             raise ObjectError(Status(first["defect"]), first["defect_detail"])
-        if not self._finite[rows].all():
-            first = self.table.iloc[rows.start + np.argmin(self._finite[rows])]
+        if not (np.isfinite(self._geometry[rows]).all() and np.isfinite(self._covariances[rows]).all()):
+            finite = np.isfinite(np.hstack([self._geometry[rows], self._covariances[rows]])).all(axis=1)
+            first = self.table.iloc[rows.start + np.argmin(finite)]
             detail = f"observation {first['observation_id']} holds a value that is not finite, or predates DE440"
             raise ObjectError(Status.NON_FINITE_INPUT, detail)
         edges = self._transit_edges[self._first_transits[index] : self._first_transits[index + 1] + 1]

@@ -16,11 +16,13 @@ from orbitmill.core.schemas import OBSERVATIONS, ORBITS, RESIDUALS, STATE_COLUMN
 from orbitmill.core.status import Status
 from orbitmill.dynamics.propagation import Progress, orbits_of, parameter_indices
 from orbitmill.fit.arcs import Arcs
-from orbitmill.fit.correction import Fitted, fit_arc
+from orbitmill.fit.correction import fit_arc
 from orbitmill.fit.model import Model
+from orbitmill.fit.outcome import Fitted
 from orbitmill.observe.gaia import scan_to_sky
 
 _PHYSICAL_COLUMNS = ["h_mag", "slope_g", "diameter_km"]
+_NONLINEAR = "the arc is too short for a linear covariance, which understates the error"
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,9 @@ def starting_orbits(orbits: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     usable_first = known.iloc[np.argsort((known["status"] != Status.CONVERGED).to_numpy(), kind="stable")]
     starts = usable_first.drop_duplicates("object").set_index("object")
     starts[_PHYSICAL_COLUMNS] = known.groupby("object")[_PHYSICAL_COLUMNS].first()
-    return starts.reindex(pd.Index(names, dtype="str", name="object")).reset_index()
+    starts = starts.reindex(pd.Index(names, dtype="str", name="object")).reset_index()
+    # Counts and flags cannot be null, as they would be for an object that has no orbit.
+    return starts.drop(columns=[column.name for column in ORBITS.columns if column.kind in ("int", "flag")])
 
 
 def _check_start(status: Any, detail: Any) -> None:
@@ -102,6 +106,7 @@ def _orbit_rows(
             record |= {"epoch_jd_tdb": J2000_JD + outcome.epoch_d, "covariance": outcome.covariance}
             record |= {"n_rejected": outcome.rejected.sum(), "n_iterations": outcome.iterations}
             record["chi2_reduced"] = outcome.chi2_reduced
+            record["status_detail"] = None if outcome.linear else _NONLINEAR
             if parameters:
                 record |= {"covariance_parameters": " ".join(parameters), "nongrav_law": law}
         records.append(record)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from orbitmill.core.arrays import Flags, Floats, Ints
+from orbitmill.core.constants import MAS_RAD
 from orbitmill.core.jit import kernel
 from orbitmill.fit.least_squares import Problem, Solution, solve
 from orbitmill.fit.model import Model
@@ -16,8 +17,11 @@ _FRACTION_OF_WORST = 0.25
 _TRANSITS_FOR_SEVERAL = 25
 # What has been rejected this often stays out, which ends any cycle.
 _MAX_STRIKES = 3
-# Residuals mean something only while the pending correction is not far larger than they are.
-_MAX_GAIN_OVER_CHI2 = 10.0
+# A correction that moves the object by θ on the sky leaves errors of about θ² in the linear residuals.
+# Outliers are sought only while the residuals are this many times larger.
+_LINEARITY_MARGIN = 100.0
+# Before that, only what explains this much of χ² by itself is rejected, lest it drag the orbit away.
+_SOLE_CAUSE = 0.999
 
 
 @kernel
@@ -74,7 +78,7 @@ class Selection:
     """The rows and transits that one object's fit leaves out."""
 
     def __init__(self, edges: Ints, archive_rejected: Flags, model: Model) -> None:
-        self._edges, self._model = edges, model
+        self._edges, self._counts, self._model = edges, edges[1:] - edges[:-1], model
         self.excluded: Flags = np.zeros(edges[-1] + len(edges) - 1, bool)  # rows, then transits
         self._strikes = np.zeros(len(self.excluded), np.int64)
         self.revisions = 0
@@ -83,7 +87,7 @@ class Selection:
 
     def rejected_rows(self) -> Flags:
         rows = self._edges[-1]
-        return self.excluded[:rows] | np.repeat(self.excluded[rows:], np.diff(self._edges))
+        return self.excluded[:rows] | np.repeat(self.excluded[rows:], self._counts)
 
     def settle(self, problem: Problem, solution: Solution) -> tuple[Solution, Floats | None]:
         """Reject and recover on one linearisation.
@@ -91,14 +95,21 @@ class Selection:
         Returns the new solution, and the outlier statistics if nothing is left to change; None if the
         orbit must be corrected first.
         """
-        model = self._model
-        while solution.gain <= _MAX_GAIN_OVER_CHI2 * max(solution.chi2, len(problem.own)) < math.inf:
+        model, rows = self._model, len(problem.own)
+        limits = float(model.reject_chi2), float(model.recover_chi2)
+        sigma_rad = math.sqrt(problem.own[:, 0].sum() / rows) * MAS_RAD
+        while math.isfinite(solution.chi2 + solution.gain):
+            near = _LINEARITY_MARGIN * sigma_rad * solution.gain <= math.sqrt(rows * max(solution.chi2, rows))
+            if not near and solution.chi2 < model.reject_chi2 * rows:
+                break
             chi2 = outlier_chi2(problem, solution, self.excluded)
-            limits = float(model.reject_chi2), float(model.recover_chi2)
+            if not near and chi2[~self.excluded].max() < _SOLE_CAUSE * solution.chi2:
+                break
             if model.rejection != "fresh" or not _revise(
                 chi2, self._edges, self.excluded, self._strikes, *limits, model.shared_systematics
             ):
-                return solution, chi2
+                return solution, chi2 if near else None
             self.revisions += 1
             solution = solve(problem, self.excluded)
+        self._strikes[:] = 0  # verdicts reached far from the final orbit must not become final
         return solution, None

@@ -134,4 +134,6 @@ def _solution(table: pd.DataFrame, covariance: dict[str, Any], elements: list[di
     order = [labels.index(name) for name in (*_COMETARY_LABELS, *parameters)]
     matrix = transform_covariance(jacobian, np.array(covariance["data"], float)[np.ix_(order, order)])
     changed = {"covariance": [matrix], "covariance_parameters": " ".join(parameters) or None}
-    return orbit_table({**table, **changed, "epoch_jd_tdb": float(covariance["epoch"])}, state_from_cometary(cometary))
+    return orbit_table(
+        {**table, **changed, "epoch_jd_tdb": float(covariance["epoch"])}, state_from_cometary(cometary[None])
+    )

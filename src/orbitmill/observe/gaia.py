@@ -7,11 +7,10 @@ import pandas as pd
 
 from orbitmill.core.arrays import Floats
 from orbitmill.core.constants import LIGHT_AU_D, MAS_RAD
-from orbitmill.core.frames import sky_axes
 from orbitmill.core.jit import inline, kernel
-from orbitmill.core.schemas import OBSERVER_COLUMNS
-from orbitmill.core.simd import Vector, dot
-from orbitmill.core.vectors import read_vector
+from orbitmill.core.schemas import OBSERVER_COLUMNS, row_major
+from orbitmill.core.simd import Vector, axes, dot, vector
+from orbitmill.core.vectors import read_vector, write_vector
 from orbitmill.dynamics.ephemeris import EARTH, SUN, barycentric_states
 from orbitmill.dynamics.trajectory import Trajectory
 from orbitmill.observe.light_path import apparent_direction, emission
@@ -20,16 +19,30 @@ from orbitmill.observe.light_path import apparent_direction, emission
 TIME, _OBSERVER, _FROM_SUN, _SIGHT, _ALONG, _ACROSS = 0, 1, 4, 7, 10, 13
 
 
+@kernel
+def _geometry(times_d: Floats, earth: Floats, sun: Floats, geocentric: Floats, angles_deg: Floats) -> Floats:
+    geometry = np.empty((len(times_d), 16))
+    for row in range(len(times_d)):
+        geometry[row, TIME] = times_d[row]
+        observer = read_vector(earth, row, 0) + read_vector(geocentric, row, 0)
+        write_vector(geometry, row, _OBSERVER, observer)
+        write_vector(geometry, row, _FROM_SUN, observer - read_vector(sun, row, 0))
+        ra, dec, scan = axes(read_vector(angles_deg, row, 0) * (math.pi / 180.0))
+        outward, east = vector(math.cos(ra), math.sin(ra), 0.0), vector(-math.sin(ra), math.cos(ra), 0.0)
+        pole = vector(0.0, 0.0, 1.0)
+        north = pole * math.cos(dec) - outward * math.sin(dec)
+        write_vector(geometry, row, _SIGHT, outward * math.cos(dec) + pole * math.sin(dec))
+        write_vector(geometry, row, _ALONG, east * math.sin(scan) + north * math.cos(scan))
+        write_vector(geometry, row, _ACROSS, north * math.sin(scan) - east * math.cos(scan))
+    return geometry
+
+
 def geometry_of(observations: pd.DataFrame) -> Floats:
     """All that the model needs of each row and that does not depend on the orbit."""
-    times_d = observations["time_tdb_d"].to_numpy()
-    observer = barycentric_states(EARTH, times_d)[:, :3] + observations[OBSERVER_COLUMNS].to_numpy()
-    from_sun = observer - barycentric_states(SUN, times_d)[:, :3]
-    ra, dec, angle = (np.radians(observations[name].to_numpy()) for name in ("ra_deg", "dec_deg", "scan_angle_deg"))
-    sight, east, north = sky_axes(ra, dec)
-    sine, cosine = np.sin(angle)[:, None], np.cos(angle)[:, None]
-    columns = [times_d, observer, from_sun, sight, sine * east + cosine * north, sine * north - cosine * east]
-    return np.ascontiguousarray(np.column_stack(columns))
+    times_d = observations["time_tdb_d"].to_numpy(copy=True)
+    earth, sun = barycentric_states(EARTH, times_d), barycentric_states(SUN, times_d)
+    angles_deg = row_major(observations, ["ra_deg", "dec_deg", "scan_angle_deg"])
+    return _geometry(times_d, earth, sun, row_major(observations, OBSERVER_COLUMNS), angles_deg)
 
 
 def scan_to_sky(along: Floats, across: Floats, scan_angle_rad: Floats) -> tuple[Floats, Floats]:

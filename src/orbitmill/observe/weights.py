@@ -1,35 +1,42 @@
 """The errors of Gaia's rows. A 2×2 covariance is held as (along², along·across, across²), in mas²."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
 from orbitmill.core.arrays import Floats, Ints
 from orbitmill.core.constants import MAS_RAD
 from orbitmill.core.jit import kernel
+from orbitmill.core.schemas import row_major
 
 # An unknown shape moves the photocentre by about this fraction of the radius, anew in every transit.
 SIZE_ERROR_RADII = 0.3
 
 _ERROR_COLUMNS = (
-    ("sigma_ra_mas", "sigma_dec_mas", "correlation"),
-    ("systematic_ra_mas", "systematic_dec_mas", "systematic_correlation"),
+    *("sigma_ra_mas", "sigma_dec_mas", "correlation"),
+    *("systematic_ra_mas", "systematic_dec_mas", "systematic_correlation"),
+    "scan_angle_deg",
 )
+
+
+@kernel
+def _rotated(errors: Floats) -> Floats:
+    covariances = np.empty((len(errors), 6))
+    for row in range(len(errors)):
+        sine, cosine = math.sin(math.radians(errors[row, 6])), math.cos(math.radians(errors[row, 6]))
+        for at in (0, 3):
+            ra, dec, correlation = errors[row, at], errors[row, at + 1], errors[row, at + 2]
+            east, mixed, north = ra * ra, correlation * ra * dec, dec * dec
+            covariances[row, at] = east * sine**2 + north * cosine**2 + 2.0 * mixed * sine * cosine
+            covariances[row, at + 1] = (north - east) * sine * cosine + mixed * (sine**2 - cosine**2)
+            covariances[row, at + 2] = east * cosine**2 + north * sine**2 - 2.0 * mixed * sine * cosine
+    return covariances
 
 
 def scan_covariances(observations: pd.DataFrame) -> Floats:
     """Random and systematic covariance of each row (n, 6). On the scan's axes they are nearly diagonal."""
-    angle = np.radians(observations["scan_angle_deg"].to_numpy())
-    sine, cosine = np.sin(angle), np.cos(angle)
-    columns = []
-    for names in _ERROR_COLUMNS:
-        ra, dec, correlation = (observations[name].to_numpy() for name in names)
-        east, mixed, north = ra * ra, correlation * ra * dec, dec * dec
-        columns += [
-            east * sine**2 + north * cosine**2 + 2.0 * mixed * sine * cosine,
-            (north - east) * sine * cosine + mixed * (sine**2 - cosine**2),
-            east * cosine**2 + north * sine**2 - 2.0 * mixed * sine * cosine,
-        ]
-    return np.ascontiguousarray(np.column_stack(columns))
+    return _rotated(row_major(observations, _ERROR_COLUMNS))
 
 
 @kernel

@@ -23,6 +23,8 @@ def status_lines(orbits: pd.DataFrame, verb: str) -> list[str]:
         lines += [
             f"    {name}: {detail}" for name, detail in zip(examples["object"], examples["status_detail"], strict=True)
         ]
+    warnings = orbits.loc[orbits["status"] == Status.CONVERGED, "status_detail"].value_counts()
+    lines += [f"Warning for {_plural(count, 'object')}: {warning}." for warning, count in warnings.items()]
     for reason, count in orbits.attrs.get("dropped", {}).items():
         lines.append(f"Dropped on reading ({reason}): {_plural(count, 'row')}.")
     return lines

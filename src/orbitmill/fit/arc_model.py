@@ -1,0 +1,66 @@
+"""One object's observations as a function of its orbit."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitmill.core.arrays import Flags, Floats, Ints
+from orbitmill.core.timescales import storable_day
+from orbitmill.dynamics.force_model import LAW
+from orbitmill.dynamics.perturbers import nearest_grid_day
+from orbitmill.dynamics.propagation import Orbit
+from orbitmill.dynamics.trajectory import Trajectory, sample
+from orbitmill.fit.least_squares import Problem
+from orbitmill.fit.model import Model, gravity_of
+from orbitmill.observe import gaia
+from orbitmill.observe.light_path import light_time_margin_d
+from orbitmill.observe.weights import split_errors
+
+
+class Arc(NamedTuple):
+    """One object's rows, transit by transit in order of time."""
+
+    geometry: Floats
+    covariances: Floats
+    edges: Ints
+    archive_rejected: Flags
+
+
+@dataclass
+class ArcModel:
+    """What stays fixed while the parameters change: the state at `epoch_d`, then the solved Marsden terms."""
+
+    arc: Arc
+    start: Orbit
+    radius_au: float
+    model: Model
+    solved: Ints
+
+    def __post_init__(self) -> None:
+        times_d = self.arc.geometry[:, gaia.TIME]
+        self.first_d, self.last_d = float(times_d.min()), float(times_d.max())
+        self.middle_d = storable_day((self.first_d + self.last_d) / 2.0)
+        # From a grid epoch every step is one whose perturbers are already tabulated.
+        self.epoch_d = nearest_grid_day(self.middle_d)
+        self.gravity = gravity_of(self.model)
+
+    def initial_parameters(self) -> Floats:
+        path = self.start.trajectory(self.gravity, self.epoch_d, self.epoch_d, max_steps=self.model.max_steps)
+        return np.concatenate([sample(path, np.array([self.epoch_d]))[0, 0], self.start.nongrav[self.solved]])
+
+    def linearise(self, parameters: Floats) -> tuple[Trajectory, Problem]:
+        arc, model = self.arc, self.model
+        # The catalogue's own terms only carry the start to the arc: a result must not depend on its start.
+        nongrav = self.start.nongrav.copy()
+        nongrav[:LAW] = 0.0
+        nongrav[self.solved] = parameters[6:]
+        first_d = self.first_d - light_time_margin_d(parameters)
+        path = Orbit(self.start.name, self.epoch_d, parameters[:6], nongrav).trajectory(
+            self.gravity, first_d, self.last_d, partials=True, solved=self.solved, max_steps=model.max_steps
+        )
+        equations, distances_au = gaia.linearise(path, arc.geometry, self.radius_au * model.photocentre)
+        own, common = split_errors(
+            arc.covariances, arc.edges, distances_au, self.radius_au * model.size_error, model.shared_systematics
+        )
+        return path, Problem(equations, own, common, arc.edges)

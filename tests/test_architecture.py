@@ -1,0 +1,24 @@
+import ast
+
+import orbitmill
+from tests.reference_data import ROOT
+
+LAYERS = ["core", "dynamics", "observe", "fit", "formats", "simulate", "studies", "api", "cli", "__init__", "__main__"]
+
+
+def test_imports_point_down_only():
+    package, upward = ROOT / "src/orbitmill", []
+    for path in package.rglob("*.py"):
+        layer = LAYERS.index(path.relative_to(package).parts[0].removesuffix(".py"))
+        for node in ast.walk(ast.parse(path.read_text())):
+            parts = node.module.split(".") if isinstance(node, ast.ImportFrom) else []
+            if parts[:1] == ["orbitmill"] and (len(parts) == 1 or LAYERS.index(parts[1]) > layer):
+                upward.append((path.name, node.module))
+    assert upward == []
+
+
+def test_every_public_name_exists_and_is_documented():
+    manual = (ROOT / "docs/python.md").read_text()
+    for name in orbitmill.__all__:
+        assert getattr(orbitmill, name) is not None
+        assert f"`{name}" in manual
