@@ -10,14 +10,14 @@ from orbitmill.core.schemas import OBSERVER_COLUMNS
 from orbitmill.dynamics.ephemeris import EARTH, SUN, barycentric_states
 from orbitmill.dynamics.force_model import Gravity
 from orbitmill.dynamics.propagation import orbits_of
-from orbitmill.observe import gaia
+from orbitmill.observe import angles
 from tests import assist_oracle
 from tests.helpers import shifted_along_scan
 
 
 def equations(orbit, rows, radius_au=0.0):
     path = orbit.trajectory(Gravity(), rows["time_tdb_d"].min() - 1, rows["time_tdb_d"].max(), partials=True)
-    return gaia.linearise(path, gaia.geometry_of(rows), radius_au)[0]
+    return angles.linearise(path, angles.geometry_of(rows), radius_au, True)[0]
 
 
 @pytest.fixture(scope="module")
@@ -52,10 +52,10 @@ def test_a_shift_along_the_scan_is_a_positive_residual(orbit, exact):
 
 def test_the_photocentre_lies_sunward_by_a_third_of_the_phase_angle(orbit, exact):
     rows, sights, from_sun = exact
-    radius_au, geometry = 100 / AU_KM, gaia.geometry_of(rows)
+    radius_au, geometry = 100 / AU_KM, angles.geometry_of(rows)
     offsets_mas = -equations(orbit, rows, radius_au)[..., -1]
     expected_mas = radius_au * erfa.sepp(sights, from_sun) / 3 / np.linalg.norm(sights, axis=1) / MAS_RAD
-    sunward = -np.einsum("rk,rak->ra", from_sun, geometry[:, -6:].reshape(-1, 2, 3))
+    sunward = -np.einsum("rk,rak->ra", from_sun, geometry[:, 10:16].reshape(-1, 2, 3))
     sunward /= np.linalg.norm(sunward, axis=1, keepdims=True)
     assert np.abs(offsets_mas - sunward * expected_mas[:, None]).max() < 2e-3
 

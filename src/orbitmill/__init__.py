@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from orbitmill.core.version import __version__
 
 if TYPE_CHECKING:
-    from orbitmill.api import fit_orbits, propagate_orbits
+    from orbitmill.api import correct_observations, fit_orbits, propagate_orbits
     from orbitmill.core.errors import InputError
     from orbitmill.fit.catalogue import FitResult
     from orbitmill.fit.model import Model
@@ -21,6 +21,7 @@ __all__ = [
     "InputError",
     "Model",
     "__version__",
+    "correct_observations",
     "fit_orbits",
     "propagate_orbits",
     "read_observations",
@@ -34,6 +35,7 @@ _HOMES = {
     "FitResult": "fit.catalogue",
     "InputError": "core.errors",
     "Model": "fit.model",
+    "correct_observations": "api",
     "fit_orbits": "api",
     "propagate_orbits": "api",
     "read_observations": "formats.reading",

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -9,12 +10,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from orbitmill.core.errors import InputError
+from orbitmill.core.orbit_table import orbit_table
 from orbitmill.dynamics.propagation import propagate_table
 from orbitmill.fit.catalogue import FitResult, fit_table
 from orbitmill.fit.model import Model, gravity_of
-from orbitmill.formats.native import ORBIT_COLUMNS
+from orbitmill.formats.debias import read_bias_table
+from orbitmill.formats.native import ORBIT_COLUMNS, ROW_KEYS
+from orbitmill.formats.physical import read_physical, with_sizes
 from orbitmill.formats.reading import read_observations, read_orbits
 from orbitmill.formats.source import PathLike
+from orbitmill.observe.corrections import DEFAULT_SIGMA_FLOOR_MAS, correct_table
 
 TableOrFiles: TypeAlias = pd.DataFrame | PathLike | Sequence[PathLike]
 
@@ -31,22 +36,54 @@ def _model(model: str | Model) -> Model:
     return Model.preset(model) if isinstance(model, str) else model
 
 
+def correct_observations(
+    observations: TableOrFiles,
+    *,
+    debias_table: PathLike | None = None,
+    sigma_floor_mas: float = DEFAULT_SIGMA_FLOOR_MAS,
+    file_values: bool = True,
+) -> pd.DataFrame:
+    """Give each optical and occultation row its bias and its errors, with every candidate in a column of its own.
+
+    `debias_table` is JPL's `debias_2018.tgz` or the `bias.dat` in it. `sigma_floor_mas` is the least error that an
+    observer's own estimate may claim. With `file_values`, the biases and weights of a `.rwo` file come first.
+    """
+    if not 0.0 < sigma_floor_mas < np.inf:
+        raise InputError(f"the floor of the errors must be a positive number of mas, not {sigma_floor_mas}")
+    table = _table(observations, read_observations, ROW_KEYS)
+    biases = None if debias_table is None else read_bias_table(debias_table)
+    table = correct_table(table, biases, sigma_floor_mas, file_values)
+    table.attrs["corrections"] = {
+        "debias_table": None if debias_table is None else Path(debias_table).name,
+        "sigma_floor_mas": sigma_floor_mas,
+        "file_values": file_values,
+    }
+    return table
+
+
 def fit_orbits(
     observations: TableOrFiles,
     orbits: TableOrFiles,
     *,
     model: str | Model = "best",
     solve: Sequence[str] = (),
+    physical: PathLike | Sequence[PathLike] = (),
     progress: Callable[[int], object] | None = None,
 ) -> FitResult:
     """Fit every object of `observations`, starting from its first usable row in `orbits`.
 
-    Both are tables, or files to read. `solve` adds any of "a1", "a2" and "a3" to the six unknowns. `progress`
-    is called with the number of objects just finished. An object that cannot be fitted raises nothing: its
+    Both are tables, or files to read. `solve` adds any of "a1", "a2" and "a3" to the six unknowns. `physical`
+    names tables whose diameters replace those of the orbits. Rows that `correct_observations` has not seen get its
+    defaults. `progress` is called with the number of objects just finished.
+
+    An object that cannot be fitted raises nothing: its
     row of the result gives the reason in `status`.
     """
-    observations = _table(observations, read_observations, ("object", "observation_id", "transit_id", "time_tdb_d"))
-    return fit_table(observations, _table(orbits, read_orbits, ORBIT_COLUMNS), _model(model), solve, progress)
+    observations = _table(observations, read_observations, ROW_KEYS)
+    starts = _table(orbits, read_orbits, ORBIT_COLUMNS)
+    if physical:
+        starts = with_sizes(orbit_table(starts), _table(physical, read_physical, ()))
+    return fit_table(observations, starts, _model(model), solve, progress)
 
 
 def propagate_orbits(

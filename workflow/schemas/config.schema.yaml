@@ -45,6 +45,7 @@ properties:
           asteroids: {type: boolean}
           relativity: {enum: [none, sun, eih]}
           oblateness: {type: boolean}
+          deflection: {type: boolean}
           shared_systematics: {type: boolean}
           photocentre: {type: boolean}
           size_error: {type: boolean}
@@ -52,4 +53,5 @@ properties:
           rejection: {enum: [fresh, archive, none]}
           reject_chi2: {type: number, exclusiveMinimum: 0}
           recover_chi2: {type: number, exclusiveMinimum: 0}
+          optical_reject_chi2: {type: number, exclusiveMinimum: 0}
           max_steps: {type: integer, minimum: 1}

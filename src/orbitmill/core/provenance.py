@@ -5,18 +5,33 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from orbitmill.core.arrays import Flags
 
-def count_dropped(table: pd.DataFrame, reason: str, count: int) -> None:
+
+def count_dropped(table: pd.DataFrame, reason: str, count: int, first: str | None = None) -> None:
+    """Add to the rows dropped for a reason; `first` says where the first of them stands."""
     if count:
         table.attrs["dropped"] = dict(Counter(table.attrs.get("dropped", {})) + Counter({reason: int(count)}))
+        if first:
+            table.attrs["first_dropped"] = {reason: first} | table.attrs.get("first_dropped", {})
+
+
+def without(table: pd.DataFrame, rows: pd.Series | Flags, reason: str) -> pd.DataFrame:
+    """The table less the flagged rows, which are counted."""
+    if not rows.any():
+        return table
+    kept = table[~rows].reset_index(drop=True)
+    count_dropped(kept, reason, rows.sum())
+    return kept
 
 
 def inherit(table: pd.DataFrame, *parents: pd.DataFrame) -> pd.DataFrame:
     """Give a table the sources of its parents, and the sum of their dropped rows."""
     sources = [source for parent in parents for source in parent.attrs.get("sources", [])]
     dropped = sum((Counter(parent.attrs.get("dropped", {})) for parent in parents), Counter[str]())
-    table.attrs["sources"] = list({tuple(source.items()): source for source in sources}.values())
-    table.attrs["dropped"] = dict(dropped)
+    firsts = [item for parent in reversed(parents) for item in parent.attrs.get("first_dropped", {}).items()]
+    table.attrs["sources"] = list({tuple(sorted(source.items())): source for source in sources}.values())
+    table.attrs.update(dropped=dict(dropped), first_dropped=dict(firsts))
     return table
 
 

@@ -1,87 +1,32 @@
-"""The tables: observations and orbits, which readers yield, and the residuals of a fit.
+"""The columns of each table."""
 
-A table is a pandas DataFrame with a schema's columns. Its `attrs` hold the provenance, which files keep.
-"""
-
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
-
-import numpy as np
-import pandas as pd
-
-from orbitmill.core.arrays import Floats
+from orbitmill.core.tables import Column, Schema
 
 FORMAT_VERSION = 1
 
-Kind = Literal["text", "float", "int", "flag", "floats"]
-_DTYPES: dict[Kind, str] = {"float": "float64", "int": "int64", "flag": "bool"}
-_BLANKS: dict[Kind, Any] = {"text": None, "float": np.nan, "int": 0, "flag": False, "floats": None}
-
-
-class Column(NamedTuple):
-    name: str
-    kind: Kind
-    unit: str
-    description: str
-
-
-@dataclass(frozen=True)
-class Schema:
-    name: str
-    columns: tuple[Column, ...]
-
-    @property
-    def names(self) -> list[str]:
-        return [column.name for column in self.columns]
-
-    def arrays(self, values: Mapping[str, Any] | pd.DataFrame) -> dict[str, Any]:
-        """The columns of `table`, as arrays of their own."""
-        if isinstance(values, pd.DataFrame):
-            values = values.copy(deep=False)
-            values.attrs = {}  # pandas would copy them for every column
-        count = len(values["object"])
-        return {name: _column(values.get(name, _BLANKS[kind]), kind, count) for name, kind, _, _ in self.columns}
-
-    def table(self, values: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
-        """A table with exactly these columns, in order; one that `values` lacks is blank."""
-        table = pd.DataFrame(self.arrays(values), copy=False)
-        table.attrs = {**getattr(values, "attrs", {}), "table": self.name}
-        return table
-
-
-def row_major(table: pd.DataFrame, names: Sequence[str]) -> Floats:
-    """Some columns as one array, in the layout that the kernels are compiled for."""
-    return np.stack([table[name].to_numpy(float) for name in names], axis=1)
-
-
-def _column(value: Any, kind: Kind, count: int) -> Any:
-    """A new array of the kind's type, from one value or from one for each row."""
-    if kind == "text":
-        if value is None or isinstance(value, str):
-            return pd.array([value], dtype="str").take(np.zeros(count, int))
-        return pd.array(value, dtype="str")
-    if kind != "floats":
-        return np.array(np.broadcast_to(np.asarray(value, _DTYPES[kind]), count))
-    cells = np.full(count, None, object)
-    for row, cell in enumerate(() if value is None else value):
-        if cell is not None and np.ndim(cell):
-            cells[row] = np.asarray(cell, float).ravel()
-    return cells
-
-
 _OBJECT = Column("object", "text", "", "the minor planet's number, else its designation")
-_OBSERVATION_ID = Column("observation_id", "int", "", "unique within the object; Gaia's own id")
+_OBSERVATION_ID = Column(
+    "observation_id", "int", "", "unique within the object: Gaia's own, else negative and rising with time"
+)
 _TRANSIT_ID = Column("transit_id", "int", "", "rows that share it share their systematic error")
-_TECHNIQUE = Column("technique", "text", "", "the measurement model: gaia")
+_TECHNIQUE = Column("technique", "text", "", "gaia, optical, occultation, hipparcos, radar_delay or radar_doppler")
+_STATION = Column("station", "text", "", "MPC code of the observer, or of the radar's receiver")
 _TIME = Column("time_tdb_d", "float", "d", "time at the observer, TDB days from JD 2451545.0")
 _SCAN_ANGLE = Column("scan_angle_deg", "float", "deg", "position angle of the scan, north through east")
 _G_MAG = Column("g_mag", "float", "mag", "Gaia G magnitude, where the release gives one")
-_ARCHIVE_REJECTED = Column("archive_rejected", "flag", "", "rejected by the archive's own fit")
+_ARCHIVE_REJECTED = Column("archive_rejected", "flag", "", "rejected by the fit that the file records")
 _SIMULATED = Column("simulated", "flag", "", "true for simulated data")
 
 STATE_COLUMNS = ["x", "y", "z", "vx", "vy", "vz"]
 OBSERVER_COLUMNS = [f"observer_{axis}_au" for axis in "xyz"]
+
+
+def _pair(name: str, description: str) -> tuple[Column, Column]:
+    return (
+        Column(f"{name}_ra_mas", "float", "mas", f"{description}, in RA cos Dec"),
+        Column(f"{name}_dec_mas", "float", "mas", "the same in Dec"),
+    )
+
 
 OBSERVATIONS = Schema(
     "observations",
@@ -90,11 +35,12 @@ OBSERVATIONS = Schema(
         _OBSERVATION_ID,
         _TRANSIT_ID,
         _TECHNIQUE,
-        Column("release", "text", "", "the data release that the columns belong to: FPR, DR3 or DR2"),
+        _STATION,
+        Column("release", "text", "", "the kind of source: FPR, DR3, DR2, annex, JPL, rwo, ADES or MPC80"),
         _TIME,
-        Column("ra_deg", "float", "deg", "right ascension, ICRF, free of aberration but not of deflection"),
+        Column("ra_deg", "float", "deg", "right ascension as reported; no bias is subtracted"),
         Column("dec_deg", "float", "deg", "declination"),
-        Column("sigma_ra_mas", "float", "mas", "random error in RA cos Dec"),
+        Column("sigma_ra_mas", "float", "mas", "random error in RA cos Dec, as the fit uses it"),
         Column("sigma_dec_mas", "float", "mas", "random error in Dec"),
         Column("correlation", "float", "", "of the random errors"),
         Column("systematic_ra_mas", "float", "mas", "error in RA cos Dec common to the transit"),
@@ -103,6 +49,30 @@ OBSERVATIONS = Schema(
         _SCAN_ANGLE,
         *(Column(name, "float", "AU", "geocentric position of the observer, ICRF") for name in OBSERVER_COLUMNS),
         _G_MAG,
+        Column("magnitude", "float", "mag", "as reported"),
+        Column("band", "text", "", "of that magnitude"),
+        Column("mode", "text", "", "the instrument: ccd, photographic, meridian, satellite and others"),
+        Column("star_catalogue", "text", "", "the MPC's one-letter code"),
+        Column("precision_mas", "float", "mas", "the last digit of the reported position"),
+        *_pair("reported_sigma", "the observer's error"),
+        Column("reported_correlation", "float", "", "of the observer's errors"),
+        *_pair("file_sigma", "the error that the file's own fit gave the row"),
+        *_pair("file_bias", "the bias that the file's own fit subtracted"),
+        *_pair("file_residual", "the residual of the file's own fit"),
+        *_pair("catalogue_bias", "the star catalogue's bias (Eggl et al. 2020)"),
+        *_pair("frame_bias", "FK5 less ICRS"),
+        Column("bias_source", "text", "", "which bias applies: file, catalogue, frame, none, or 'not debiased'"),
+        *_pair("bias", "that bias, which the fit subtracts"),
+        Column("rule_sigma_mas", "float", "mas", "the error by the rules of Vereš et al. (2017)"),
+        Column("night_factor", "float", "", "the errors' inflation for many rows of one station in one night"),
+        Column("weight_source", "text", "", "where the errors come from: file, reported or rule"),
+        Column("delay_us", "float", "us", "round-trip time of the echo"),
+        Column("sigma_delay_us", "float", "us", "its error"),
+        Column("doppler_hz", "float", "Hz", "received less transmitted frequency"),
+        Column("sigma_doppler_hz", "float", "Hz", "its error"),
+        Column("frequency_mhz", "float", "MHz", "the frequency that the Doppler shift refers to"),
+        Column("transmitter", "text", "", "MPC code of the radar's transmitter"),
+        Column("surface_bounce", "flag", "", "the echo is of the near surface, not of the centre of mass"),
         _ARCHIVE_REJECTED,
         Column("defect", "text", "", "the status that this row gives its object; null for a sound row"),
         Column("defect_detail", "text", "", "file, line and cause of the defect"),
@@ -140,7 +110,8 @@ ORBITS = Schema(
         Column("status_detail", "text", "", "that reason in words, or a warning about a converged orbit"),
         Column("n_obs", "int", "", "rows given to the fit, rejected ones included"),
         Column("n_rejected", "int", "", "rows rejected as outliers"),
-        Column("n_transits", "int", "", "transits given to the fit"),
+        Column("n_transits", "int", "", "transits given to the fit; any other row counts as one"),
+        Column("n_not_debiased", "int", "", "rows whose star catalogue has biases that were not at hand"),
         Column("n_iterations", "int", "", "linearisations that the fit took"),
         Column("arc_d", "float", "d", "time from the first row to the last"),
         Column("chi2_reduced", "float", "", "χ² of the accepted rows per degree of freedom"),
@@ -155,18 +126,36 @@ RESIDUALS = Schema(
         _OBSERVATION_ID,
         _TRANSIT_ID,
         _TECHNIQUE,
+        _STATION,
         _TIME,
         Column("rejected", "flag", "", "not used: an outlier, or a row of an object that has no orbit"),
         Column("residual_ra_mas", "float", "mas", "observed minus computed, RA cos Dec"),
         Column("residual_dec_mas", "float", "mas", "observed minus computed, Dec"),
+        *_pair("sigma", "the error of an optical or occultation row, size included"),
         Column("residual_al_mas", "float", "mas", "along scan: (sin P, cos P) in (RA cos Dec, Dec)"),
         Column("sigma_al_mas", "float", "mas", "random, systematic and size errors together"),
         Column("residual_ac_mas", "float", "mas", "across scan: (−cos P, sin P)"),
         Column("sigma_ac_mas", "float", "mas", "random, systematic and size errors together"),
-        Column("chi2", "float", "", "the row's outlier statistic, with two degrees of freedom"),
+        Column("residual_delay_us", "float", "us", "observed minus computed"),
+        Column("sigma_delay_us", "float", "us", "its error"),
+        Column("residual_doppler_hz", "float", "Hz", "observed minus computed"),
+        Column("sigma_doppler_hz", "float", "Hz", "its error"),
+        Column("chi2", "float", "", "the row's outlier statistic"),
         _SCAN_ANGLE,
         _G_MAG,
         _ARCHIVE_REJECTED,
         _SIMULATED,
+    ),
+)
+
+PHYSICAL = Schema(
+    "physical",
+    (
+        _OBJECT,
+        Column("diameter_km", "float", "km", "diameter"),
+        Column("sigma_diameter_km", "float", "km", "its standard deviation"),
+        Column("albedo", "float", "", "geometric albedo"),
+        Column("h_mag", "float", "mag", "absolute magnitude"),
+        Column("taxonomy", "text", "", "spectral class"),
     ),
 )

@@ -3,6 +3,7 @@
 One double holds such a time to 0.1 µs over the Gaia years; a Julian date would hold it to 40 µs.
 """
 
+import datetime
 import warnings
 
 import erfa
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbitmill.core.arrays import Floats
-from orbitmill.core.constants import DAY_S, J2000_JD, L_B
+from orbitmill.core.constants import DAY_S, J2000_JD, JULIAN_YEAR_D, L_B
 
 # The archive's `epoch` counts TCB days from JD 2455197.5.
 GAIA_ORIGIN_D = 2_455_197.5 - J2000_JD
@@ -20,6 +21,19 @@ _T0_D = (2_443_144.5 - J2000_JD) + 0.0003725
 _TDB0_D = -6.55e-5 / DAY_S
 
 _FIRST_UTC_D = 2_436_934.5 - J2000_JD
+_J2000_ORDINAL = datetime.date(2000, 1, 1).toordinal() + 0.5
+
+# First year, origin, and coefficients in seconds for rising powers of years.
+_DELTA_T = (
+    (1600, 1600, (120.0, -0.9808, -0.01532, 1 / 7129)),
+    (1700, 1700, (8.83, 0.1603, -0.0059285, 0.00013336, -1 / 1174000)),
+    (1800, 1800, (13.72, -0.332447, 0.0068612, 0.0041116, -0.00037436, 1.21272e-5, -1.699e-7, 8.75e-10)),
+    (1860, 1860, (7.62, 0.5737, -0.251754, 0.01680668, -0.0004473624, 1 / 233174)),
+    (1900, 1900, (-2.79, 1.494119, -0.0598939, 0.0061966, -0.000197)),
+    (1920, 1920, (21.20, 0.84493, -0.0761, 0.0020936)),
+    (1941, 1950, (29.07, 0.407, -1 / 233, 1 / 2547)),
+    (1961, 1975, (45.45, 1.067, -1 / 260, -1 / 718)),
+)
 
 
 def tcb_to_tdb(tcb_d: ArrayLike) -> Floats:
@@ -64,6 +78,27 @@ def tt_to_utc(tt_d: ArrayLike) -> Floats:
     with warnings.catch_warnings(action="ignore", category=erfa.ErfaWarning):
         whole, part = erfa.taiutc(*erfa.tttai(J2000_JD, tt_d))
     return (whole - J2000_JD) + part
+
+
+def delta_t_s(time_d: Floats) -> Floats:
+    """TT − UT1 from 1600 to 1986 by the polynomials of Espenak & Meeus (2006); good to a second from 1800."""
+    years = 2000.0 + time_d / JULIAN_YEAR_D
+    values = np.full(years.shape, np.nan)
+    for first, origin, coefficients in _DELTA_T:
+        values = np.where(years >= first, np.polynomial.polynomial.polyval(years - origin, coefficients), values)
+    return values
+
+
+def civil_day(year: int, month: int, day: int) -> float:
+    """0h of a Gregorian date."""
+    return datetime.date(year, month, day).toordinal() - _J2000_ORDINAL
+
+
+def civil_to_tt(civil_d: Floats) -> Floats:
+    """From clock times as observers report them: UTC in days of 86,400 s, and UT before 1960."""
+    with warnings.catch_warnings(action="ignore", category=erfa.ErfaWarning):
+        tai_minus_utc_s = erfa.dat(*erfa.jd2cal(J2000_JD, np.maximum(civil_d, _FIRST_UTC_D)))
+    return civil_d + np.where(civil_d < _FIRST_UTC_D, delta_t_s(civil_d), tai_minus_utc_s + 32.184) / DAY_S
 
 
 def storable_day(time_d: float) -> float:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitmill.core.arrays import Flags, Floats, Ints
+from orbitmill.core.constants import MAS_RAD
 from orbitmill.core.timescales import storable_day
 from orbitmill.dynamics.force_model import LAW
 from orbitmill.dynamics.perturbers import nearest_grid_day
@@ -13,9 +14,11 @@ from orbitmill.dynamics.propagation import Orbit
 from orbitmill.dynamics.trajectory import Trajectory, sample
 from orbitmill.fit.least_squares import Problem
 from orbitmill.fit.model import Model, gravity_of
-from orbitmill.observe import gaia
+from orbitmill.observe import angles, radar
+from orbitmill.observe.covariances import split_errors
 from orbitmill.observe.light_path import light_time_margin_d
-from orbitmill.observe.weights import split_errors
+
+_RADAR_MARGIN_D = 1e-3  # for the differences that give the Doppler shift
 
 
 class Arc(NamedTuple):
@@ -25,6 +28,12 @@ class Arc(NamedTuple):
     covariances: Floats
     edges: Ints
     archive_rejected: Flags
+    optical: Flags
+    echoes: radar.Echoes | None
+
+    def measurements(self) -> Floats:
+        """How many numbers each row measures."""
+        return np.maximum(self.geometry[:, angles.AXES], 1.0)
 
 
 @dataclass
@@ -38,11 +47,12 @@ class ArcModel:
     solved: Ints
 
     def __post_init__(self) -> None:
-        times_d = self.arc.geometry[:, gaia.TIME]
+        times_d = self.arc.geometry[:, angles.TIME]
         self.first_d, self.last_d = float(times_d.min()), float(times_d.max())
         self.middle_d = storable_day((self.first_d + self.last_d) / 2.0)
-        # From a grid epoch every step is one whose perturbers are already tabulated.
-        self.epoch_d = nearest_grid_day(self.middle_d)
+        # From a grid epoch every step is one whose perturbers are already tabulated. Among the bulk of the rows
+        # the problem is more nearly linear than in the middle of a long arc.
+        self.epoch_d = nearest_grid_day(float(times_d[len(times_d) // 2]))
         self.gravity = gravity_of(self.model)
 
     def initial_parameters(self) -> Floats:
@@ -57,10 +67,17 @@ class ArcModel:
         nongrav[self.solved] = parameters[6:]
         first_d = self.first_d - light_time_margin_d(parameters)
         path = Orbit(self.start.name, self.epoch_d, parameters[:6], nongrav).trajectory(
-            self.gravity, first_d, self.last_d, partials=True, solved=self.solved, max_steps=model.max_steps
+            self.gravity,
+            first_d,
+            self.last_d + _RADAR_MARGIN_D,
+            partials=True,
+            solved=self.solved,
+            max_steps=model.max_steps,
         )
-        equations, distances_au = gaia.linearise(path, arc.geometry, self.radius_au * model.photocentre)
-        own, common = split_errors(
-            arc.covariances, arc.edges, distances_au, self.radius_au * model.size_error, model.shared_systematics
-        )
+        offset_radius_au = self.radius_au * model.photocentre
+        equations, distances_au = angles.linearise(path, arc.geometry, offset_radius_au, model.deflection)
+        if arc.echoes is not None:
+            equations[arc.echoes.rows, 0] = radar.linearise(path, arc.echoes, self.radius_au)
+        radii_mas = (self.radius_au * model.size_error / MAS_RAD) * arc.geometry[:, angles.LIT] / distances_au
+        own, common = split_errors(arc.covariances, arc.edges, radii_mas, model.shared_systematics)
         return path, Problem(equations, own, common, arc.edges)

@@ -10,9 +10,11 @@ from orbitmill.core.arrays import Ints, run_edges
 from orbitmill.core.designations import sort_key
 from orbitmill.core.errors import ObjectError
 from orbitmill.core.status import Status
+from orbitmill.core.technique import Technique
 from orbitmill.fit.arc_model import Arc
-from orbitmill.observe.gaia import geometry_of
-from orbitmill.observe.weights import scan_covariances
+from orbitmill.observe.angles import AXES, geometry_of
+from orbitmill.observe.covariances import scan_covariances
+from orbitmill.observe.radar import echoes_of
 
 
 def _order(keys: list[Any]) -> Ints | slice:
@@ -42,6 +44,7 @@ class Arcs:
 
         self._geometry, self._covariances = geometry_of(self.table), scan_covariances(self.table)
         self._archive_rejected = self.table["archive_rejected"].to_numpy()
+        self._optical = (self.table["technique"] == Technique.OPTICAL).to_numpy()
         self._defective = self.table["defect"].notna().to_numpy()
 
     def slices(self) -> Iterator[slice]:
@@ -53,10 +56,20 @@ class Arcs:
         if self._defective[rows].any():
             first = self.table.iloc[rows.start + np.argmax(self._defective[rows])]
             raise ObjectError(Status(first["defect"]), first["defect_detail"])
-        if not (np.isfinite(self._geometry[rows]).all() and np.isfinite(self._covariances[rows]).all()):
-            finite = np.isfinite(np.hstack([self._geometry[rows], self._covariances[rows]])).all(axis=1)
-            first = self.table.iloc[rows.start + np.argmin(finite)]
-            detail = f"observation {first['observation_id']} holds a value that is not finite, or predates DE440"
-            raise ObjectError(Status.NON_FINITE_INPUT, detail)
+        geometry, covariances = self._geometry[rows], self._covariances[rows]
+        if not (np.isfinite(geometry).all() and np.isfinite(covariances).all()):
+            self._refuse(rows.start + np.argmin(np.isfinite(np.hstack([geometry, covariances])).all(axis=1)))
+        echoes = None
+        if len(radar_rows := np.flatnonzero(geometry[:, AXES] == 0)):
+            echoes = echoes_of(self.table.iloc[rows.start + radar_rows], radar_rows)
+            sound = np.isfinite(
+                echoes.observed + echoes.frequencies_hz + (echoes.receivers + echoes.transmitters)[:, 0]
+            )
+            if not (sound := sound & (echoes.sigmas > 0)).all():
+                self._refuse(rows.start + radar_rows[np.argmin(sound)])
         edges = self._transit_edges[self._first_transits[index] : self._first_transits[index + 1] + 1]
-        return Arc(self._geometry[rows], self._covariances[rows], edges - rows.start, self._archive_rejected[rows])
+        return Arc(geometry, covariances, edges - rows.start, self._archive_rejected[rows], self._optical[rows], echoes)
+
+    def _refuse(self, row: int) -> None:
+        detail = f"observation {self.table['observation_id'][row]} lacks a finite value, or lies outside DE440"
+        raise ObjectError(Status.NON_FINITE_INPUT, detail)

@@ -12,14 +12,15 @@ from orbitmill.core.errors import InputError, ObjectError
 from orbitmill.core.orbit_table import NONGRAV_PARAMETERS, orbit_table
 from orbitmill.core.photometry import diameter_km
 from orbitmill.core.provenance import inherit
-from orbitmill.core.schemas import OBSERVATIONS, ORBITS, RESIDUALS, STATE_COLUMNS
+from orbitmill.core.schemas import OBSERVATIONS, ORBITS, STATE_COLUMNS
 from orbitmill.core.status import Status
 from orbitmill.dynamics.propagation import Progress, orbits_of, parameter_indices
 from orbitmill.fit.arcs import Arcs
 from orbitmill.fit.correction import fit_arc
 from orbitmill.fit.model import Model
 from orbitmill.fit.outcome import Fitted
-from orbitmill.observe.gaia import scan_to_sky
+from orbitmill.fit.residuals import residual_table
+from orbitmill.observe.corrections import NOT_DEBIASED, correct_table, needs_correction
 
 _PHYSICAL_COLUMNS = ["h_mag", "slope_g", "diameter_km"]
 _NONLINEAR = "the arc is too short for a linear covariance, which understates the error"
@@ -68,7 +69,9 @@ def fit_table(
 ) -> FitResult:
     parameters = _solved_parameters(solve)
     solved = parameter_indices(parameters)
-    arcs = Arcs(OBSERVATIONS.table(observations))
+    if list(observations) != OBSERVATIONS.names:
+        observations = OBSERVATIONS.table(observations)
+    arcs = Arcs(correct_table(observations) if needs_correction(observations) else observations)
     starts = starting_orbits(orbits, arcs.names)
     diameters_km = starts["diameter_km"].where(starts["diameter_km"] > 0, diameter_km(starts["h_mag"]))
     radii_au = np.nan_to_num(diameters_km.to_numpy() / (2.0 * AU_KM), posinf=0.0).tolist()
@@ -85,9 +88,11 @@ def fit_table(
         if progress:
             progress(1)
 
-    result = FitResult(_orbit_rows(arcs, starts, outcomes, parameters), _residual_rows(arcs, outcomes))
+    result = FitResult(_orbit_rows(arcs, starts, outcomes, parameters), residual_table(arcs, outcomes))
     for table in (result.orbits, result.residuals):
         inherit(table, observations, orbits).attrs.update(model=asdict(model), solve=parameters)
+        if "corrections" in observations.attrs:
+            table.attrs["corrections"] = observations.attrs["corrections"]
     return result
 
 
@@ -95,9 +100,11 @@ def _orbit_rows(
     arcs: Arcs, starts: pd.DataFrame, outcomes: list[Fitted | ObjectError], parameters: list[str]
 ) -> pd.DataFrame:
     times_d, simulated = arcs.table["time_tdb_d"].to_numpy(), arcs.table["simulated"].to_numpy()
+    not_debiased = (arcs.table["bias_source"] == NOT_DEBIASED).to_numpy()
     records = []
     for outcome, rows, law in zip(outcomes, arcs.slices(), starts["nongrav_law"], strict=True):
         record = {"arc_d": np.ptp(times_d[rows]), "simulated": simulated[rows].any()}
+        record["n_not_debiased"] = np.count_nonzero(not_debiased[rows])
         if isinstance(outcome, ObjectError):
             record |= {"status": outcome.status.value, "status_detail": outcome.detail}
             record |= {"n_rejected": rows.stop - rows.start, "n_iterations": 0}
@@ -114,19 +121,3 @@ def _orbit_rows(
     if not records:
         return ORBITS.table({"object": []})
     return orbit_table({**starts[["object", *_PHYSICAL_COLUMNS]], **pd.DataFrame(records), **counts})
-
-
-def _residual_rows(arcs: Arcs, outcomes: list[Fitted | ObjectError]) -> pd.DataFrame:
-    count = len(arcs.table)
-    residuals, sigmas = np.full((2, count, 2), np.nan)
-    chi2, rejected = np.full(count, np.nan), np.ones(count, bool)
-    for outcome, rows in zip(outcomes, arcs.slices(), strict=True):
-        if isinstance(outcome, Fitted):
-            residuals[rows], sigmas[rows] = outcome.residuals_mas, outcome.sigmas_mas
-            chi2[rows], rejected[rows] = outcome.outlier_chi2, outcome.rejected
-    with np.errstate(invalid="ignore"):
-        ra, dec = scan_to_sky(residuals[:, 0], residuals[:, 1], np.radians(arcs.table["scan_angle_deg"].to_numpy()))
-    columns = {"rejected": rejected, "chi2": chi2, "residual_ra_mas": ra, "residual_dec_mas": dec}
-    for axis, name in enumerate(("al", "ac")):
-        columns |= {f"residual_{name}_mas": residuals[:, axis], f"sigma_{name}_mas": sigmas[:, axis]}
-    return RESIDUALS.table({**arcs.table, **columns})

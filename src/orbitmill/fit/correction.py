@@ -47,12 +47,12 @@ class _Downhill:
 
 def fit_arc(arc: Arc, start: Orbit, radius_au: float, model: Model, solved: Ints) -> Fitted:
     """Fit from a starting orbit at any epoch. Raises `ObjectError` if no orbit results."""
-    transits, needed = len(arc.edges) - 1, (7 + len(solved)) // 2
-    if transits < needed or 2 * len(arc.geometry) <= 6 + len(solved):
-        detail = f"{len(arc.geometry)} rows in {transits} transits cannot fix {6 + len(solved)} parameters"
+    needed, measurements = 6 + len(solved), arc.measurements()
+    if measurements[arc.edges[:-1]].sum() < needed or measurements.sum() <= needed:
+        detail = f"{len(measurements)} rows at {len(arc.edges) - 1} distinct times cannot fix {needed} parameters"
         raise ObjectError(Status.TOO_FEW_OBSERVATIONS, detail)
     fit = ArcModel(arc, start, radius_au, model, solved)
-    selection, downhill = Selection(arc.edges, arc.archive_rejected, model), _Downhill()
+    selection, downhill = Selection(arc, model), _Downhill()
     parameters, previous_cost, retreats = fit.initial_parameters(), math.nan, 0
 
     for iteration in range(1, MAX_ITERATIONS + 1):
@@ -93,7 +93,8 @@ def fit_arc(arc: Arc, start: Orbit, radius_au: float, model: Model, solved: Ints
 def _check_survivors(arc: Arc, rejected: Flags, needed: int) -> None:
     """Rejection never empties an arc, since a few transits always fit exactly. Refuse what only they support."""
     if rejected.any():
-        kept = np.count_nonzero(~np.logical_and.reduceat(rejected, arc.edges[:-1]))
-        if (kept <= needed and kept < len(arc.edges) - 1) or rejected.mean() > 1.0 - _MIN_KEPT_FRACTION:
-            detail = f"{rejected.sum()} of {len(rejected)} rows rejected; the {kept} transits left prove nothing"
+        kept = ~np.logical_and.reduceat(rejected, arc.edges[:-1])
+        exact = arc.measurements()[arc.edges[:-1]][kept].sum() <= needed and not kept.all()
+        if exact or rejected.mean() > 1.0 - _MIN_KEPT_FRACTION:
+            detail = f"{rejected.sum()} of {len(rejected)} rows rejected; the {kept.sum()} transits left prove nothing"
             raise ObjectError(Status.ALL_REJECTED, detail)

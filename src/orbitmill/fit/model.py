@@ -16,6 +16,7 @@ class Model:
     asteroids: bool = True
     relativity: Relativity = "eih"
     oblateness: bool = True
+    deflection: bool = True
     shared_systematics: bool = True
     photocentre: bool = True
     size_error: bool = True
@@ -23,6 +24,7 @@ class Model:
     rejection: Literal["fresh", "archive", "none"] = "fresh"
     reject_chi2: float = 25.0
     recover_chi2: float = 22.0
+    optical_reject_chi2: float = 10.0
     max_steps: int = DEFAULT_MAX_STEPS
 
     def __post_init__(self) -> None:

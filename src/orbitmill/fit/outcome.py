@@ -30,7 +30,7 @@ class Fitted(NamedTuple):
     linear: bool  # whether the covariance describes χ² out to one sigma
     iterations: int
     rejected: Flags
-    residuals_mas: Floats  # (row, 2): along and across the scan
+    residuals_mas: Floats  # (row, 2): on the row's own axes; in sigmas for radar
     sigmas_mas: Floats
     outlier_chi2: Floats
 
@@ -64,7 +64,7 @@ def conclude(
     state = moved[0] + solution.correction @ moved[1:] - barycentric_states(SUN, middle_d)[0]
     root = np.concatenate([moved[1:].T @ solution.root, solution.root[6:]])
     covariance = root @ root.T
-    freedom = 2 * np.count_nonzero(~rejected) - len(parameters)
+    freedom = fit.arc.measurements()[~rejected].sum() - len(parameters)
     if freedom <= 0 or not (np.isfinite(state).all() and np.isfinite(covariance).all()):
         raise ObjectError(Status.UNDERDETERMINED, "the accepted rows do not determine the orbit")
     if state[3:] @ state[3:] * math.hypot(*state[:3]) >= 2.0 * GM_SUN_AU3_D2:

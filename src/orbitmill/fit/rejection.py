@@ -7,6 +7,7 @@ import numpy as np
 from orbitmill.core.arrays import Flags, Floats, Ints
 from orbitmill.core.constants import MAS_RAD
 from orbitmill.core.jit import kernel
+from orbitmill.fit.arc_model import Arc
 from orbitmill.fit.least_squares import Problem, Solution, solve
 from orbitmill.fit.model import Model
 from orbitmill.fit.outlier_statistics import outlier_chi2
@@ -77,13 +78,17 @@ def _revise(
 class Selection:
     """The rows and transits that one object's fit leaves out."""
 
-    def __init__(self, edges: Ints, archive_rejected: Flags, model: Model) -> None:
+    def __init__(self, arc: Arc, model: Model) -> None:
+        edges = arc.edges
+        # The weights of optical rows are cautious, so their limit is lower; scaling χ² up does the same.
+        optical = np.concatenate([arc.optical, arc.optical[edges[:-1]]])
+        self._strictness = np.where(optical, model.reject_chi2 / model.optical_reject_chi2, 1.0)
         self._edges, self._counts, self._model = edges, edges[1:] - edges[:-1], model
         self.excluded: Flags = np.zeros(edges[-1] + len(edges) - 1, bool)  # rows, then transits
         self._strikes = np.zeros(len(self.excluded), np.int64)
         self.revisions = 0
         if model.rejection == "archive":
-            self.excluded[: edges[-1]] = archive_rejected
+            self.excluded[: edges[-1]] = arc.archive_rejected
 
     def rejected_rows(self) -> Flags:
         rows = self._edges[-1]
@@ -106,7 +111,7 @@ class Selection:
             if not near and chi2[~self.excluded].max() < _SOLE_CAUSE * solution.chi2:
                 break
             if model.rejection != "fresh" or not _revise(
-                chi2, self._edges, self.excluded, self._strikes, *limits, model.shared_systematics
+                chi2 * self._strictness, self._edges, self.excluded, self._strikes, *limits, model.shared_systematics
             ):
                 return solution, chi2 if near else None
             self.revisions += 1

@@ -10,7 +10,7 @@ from orbitmill.core.constants import J2000_JD
 from orbitmill.core.designations import object_name
 from orbitmill.core.elements import state_from_keplerian
 from orbitmill.core.orbit_table import orbit_table
-from orbitmill.core.provenance import count_dropped
+from orbitmill.core.provenance import without
 from orbitmill.core.status import Status
 from orbitmill.core.timescales import tt_to_tdb
 from orbitmill.formats.cells import Cells
@@ -30,13 +30,27 @@ def tdb_of_tt_dates(jd_tt: Floats) -> Floats:
     return np.where(np.isfinite(jd_tt), J2000_JD + tt_to_tdb(distinct - J2000_JD)[rows], np.nan)
 
 
+def at_storable_epochs(epochs_d: Floats, states: Floats) -> tuple[Floats, Floats]:
+    """Julian dates, and the states moved over the up to 20 µs that a Julian date rounds away."""
+    epochs_jd = J2000_JD + epochs_d
+    moved = states.copy()
+    moved[:, :3] += states[:, 3:] * ((epochs_jd - J2000_JD) - epochs_d)[:, None]
+    return epochs_jd, moved
+
+
+def from_upper_triangle(values: Floats, size: int) -> Floats:
+    """A symmetric matrix from its upper triangle, row by row."""
+    if len(values) != size * (size + 1) // 2:
+        raise ValueError(f"{len(values)} numbers are not the triangle of a {size}×{size} covariance")
+    matrix = np.zeros((size, size))
+    matrix[np.triu_indices(size)] = values
+    return matrix + np.triu(matrix, 1).T
+
+
 def catalogue_table(cells: Cells, names: pd.Series, states: Floats, columns: dict[str, Any]) -> pd.DataFrame:
     """The orbit table. A defective row stays, with its status; only one that names no object is dropped."""
     cells.mark(~np.isfinite(states).all(axis=1), Status.INVALID_INPUT, "the elements describe no orbit")
     status, detail = cells.defect_columns()
     named = {"object": names.map(object_name, na_action="ignore"), "status": status, "status_detail": detail}
     table = orbit_table(named | columns, states)
-    nameless = table["object"].isna()
-    table = table[~nameless].reset_index(drop=True)
-    count_dropped(table, "names no object", nameless.sum())
-    return table
+    return without(table, table["object"].isna(), "names no object")

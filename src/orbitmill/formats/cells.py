@@ -36,7 +36,9 @@ class Cells:
         """`lines` gives each row's line in a text file; without it, rows are counted."""
         self.source, self.metadata = source, table.schema.metadata or {}
         self._table = table.rename_columns([column_key(title) for title in table.column_names])
-        self._lines, self._decimal_comma = lines, decimal_comma
+        self.names: list[str] = [name for name in self._table.column_names if name]
+        self.places = range(1, len(self) + 1) if lines is None else lines
+        self.counted_by, self._decimal_comma = "row" if lines is None else "line", decimal_comma
         self.defects: dict[int, tuple[Status, str]] = {}
 
     @classmethod
@@ -50,14 +52,27 @@ class Cells:
         }
         return cls(source, pa.table(arrays), lines)
 
+    @classmethod
+    def of_fixed_columns(cls, source: Source, lines: list[str], first: int, spans: Mapping[str, slice]) -> "Cells":
+        """From the lines that follow the first `first`; one that ends before the last field has a defect."""
+        numbers = [number for number, line in enumerate(lines[first:], first + 1) if line.strip() and line[0] != "#"]
+        records = [lines[number - 1] for number in numbers]
+        cells = cls.of_records(
+            source, {name: [line[span] for line in records] for name, span in spans.items()}, numbers
+        )
+        width = max(span.stop for span in spans.values())
+        cut = [len(line.rstrip()) < width for line in records]
+        cells.mark(cut, Status.INVALID_INPUT, f"the record ends before column {width}")
+        return cells
+
     def __len__(self) -> int:
         return self._table.num_rows
 
     def __contains__(self, name: str) -> bool:
-        return name in self._table.column_names
+        return name in self.names
 
     def where(self, row: int) -> str:
-        return f"{self.source.name}, " + (f"row {row + 1}" if self._lines is None else f"line {self._lines[row]}")
+        return f"{self.source.name}, {self.counted_by} {self.places[row]}"
 
     def require(self, names: Sequence[str], kind: str) -> None:
         if missing := [name for name in names if name not in self]:
@@ -83,7 +98,7 @@ class Cells:
         """A column of its own type, or of trimmed text with null for a missing value."""
         if name not in self:
             return pa.chunked_array([pa.nulls(len(self), pa.string())])
-        if self._table.column_names.count(name) > 1:
+        if self.names.count(name) > 1:
             raise self.source.error(f"has two columns named {name}")
         column = self._table[name]
         if pa.types.is_primitive(column.type) or pa.types.is_nested(column.type):

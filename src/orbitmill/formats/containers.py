@@ -1,11 +1,9 @@
 """Tables in whatever container a file turns out to be: Parquet, FITS, VOTable or delimited text."""
 
 import io
-import re
 import warnings
 from collections.abc import Collection
 from typing import Any
-from xml.parsers import expat
 
 import numpy as np
 import pyarrow as pa
@@ -14,8 +12,7 @@ import pyarrow.parquet
 from orbitmill.formats.cells import Cells
 from orbitmill.formats.delimited import read_delimited
 from orbitmill.formats.source import Source
-
-MAX_XML_DEPTH = 32
+from orbitmill.formats.xml_guard import as_utf8_xml, walk_xml
 
 
 def is_binary(source: Source) -> bool:
@@ -42,32 +39,16 @@ def read_cells(source: Source, known: Collection[str]) -> Cells | None:
 
 def _checked_votable(source: Source) -> bytes:
     """The document in UTF-8, once it is known to be whole, self-contained and no report of a failed query."""
-    text = re.sub(r"^\s*<\?xml.*?\?>", '<?xml version="1.0" encoding="utf-8"?>', source.text, count=1)
-    parser, depth = expat.ParserCreate(), 0
 
-    def refuse(cause: str) -> None:
-        raise source.error(cause, parser.CurrentLineNumber)
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth
-        if (depth := depth + 1) > MAX_XML_DEPTH:
-            refuse(f"is XML nested deeper than the limit of {MAX_XML_DEPTH}")
+    def start(tag: str, attributes: dict[str, str], line: int) -> None:
         if attributes.get("name") == "QUERY_STATUS" and attributes.get("value") in ("ERROR", "OVERFLOW"):
-            refuse(f"is the reply to a query that failed or was cut short (QUERY_STATUS {attributes['value']})")
-        if tag.endswith("STREAM") and "href" in attributes:
-            refuse("keeps its rows in another file, which is not followed")
+            cause = f"is the reply to a query that failed or was cut short (QUERY_STATUS {attributes['value']})"
+            raise source.error(cause, line)
+        if tag == "STREAM" and "href" in attributes:
+            raise source.error("keeps its rows in another file, which is not followed", line)
 
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.EntityDeclHandler = lambda *_: refuse("declares XML entities, which no table needs")
-    try:
-        parser.Parse(text, True)
-    except expat.ExpatError as error:
-        raise source.error(f"is truncated or is not XML ({expat.ErrorString(error.code)})", error.lineno) from error
-    return text.encode()
+    walk_xml(source, start)
+    return as_utf8_xml(source).encode()
 
 
 def _read_with_astropy(source: Source, data: bytes, kind: str) -> Cells:

@@ -11,7 +11,6 @@ from orbitmill.formats.cells import Cells, column_key
 from orbitmill.formats.source import Source
 
 _DELIMITERS = ",;\t| "
-_MIN_KNOWN_TITLES = 3
 _MAX_TITLE_LINES = 100
 
 
@@ -22,24 +21,24 @@ def _fields(line: str, delimiter: str) -> list[str]:
         return []
 
 
-def _find_header(lines: list[str], known: Collection[str]) -> tuple[int, str] | None:
+def _find_header(lines: list[str], known: Collection[str], min_known: int) -> tuple[int, str] | None:
     """The first line in which some delimiter separates several known titles."""
     titles = 0
     for index, line in enumerate(lines):
         if line.startswith("#") or not line.strip():
             continue
         for delimiter in _DELIMITERS:
-            if len({column_key(field) for field in _fields(line, delimiter)}.intersection(known)) >= _MIN_KNOWN_TITLES:
+            if len({column_key(field) for field in _fields(line, delimiter)}.intersection(known)) >= min_known:
                 return index, delimiter
         if (titles := titles + 1) > _MAX_TITLE_LINES:
             break
     return None
 
 
-def read_delimited(source: Source, known: Collection[str]) -> Cells | None:
+def read_delimited(source: Source, known: Collection[str], min_known: int = 3) -> Cells | None:
     """The table under a header with some of the `known` titles, all as text; None without such a header."""
     lines = source.text.split("\n")
-    if (found := _find_header(lines, known)) is None:
+    if (found := _find_header(lines, known, min_known)) is None:
         return None
     first, delimiter = found
     header, titles = lines[first], _fields(lines[first], delimiter)

@@ -8,7 +8,7 @@ import pandas as pd
 from orbitmill.core.arrays import Flags, Floats, Ints
 from orbitmill.core.constants import AU_KM, JULIAN_YEAR_D, L_B
 from orbitmill.core.errors import InputError
-from orbitmill.core.provenance import count_dropped
+from orbitmill.core.provenance import without
 from orbitmill.core.schemas import OBSERVATIONS, OBSERVER_COLUMNS
 from orbitmill.core.status import Status
 from orbitmill.core.timescales import GAIA_ORIGIN_D, tcb_to_tdb
@@ -90,6 +90,7 @@ def read_gaia(cells: Cells) -> pd.DataFrame:
         "observation_id": observation_ids,
         "transit_id": transit_ids,
         "technique": "gaia",
+        "station": "258",
         "release": release,
         "time_tdb_d": times_d,
         "g_mag": cells.floats("g_mag"),
@@ -97,11 +98,7 @@ def read_gaia(cells: Cells) -> pd.DataFrame:
         "simulated": cells.text("denomination").str.lower().str.startswith(SIMULATED_PREFIX),
     }
     columns["defect"], columns["defect_detail"] = cells.defect_columns()
-    table = OBSERVATIONS.table(columns | values)
-    if nameless.any():
-        table = table[~nameless].reset_index(drop=True)
-        count_dropped(table, "names no object", nameless.sum())
-    return table
+    return without(OBSERVATIONS.table(columns | values), nameless, "names no object")
 
 
 def _objects(cells: Cells) -> tuple[pd.Series, Flags]:

@@ -5,19 +5,69 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from orbitmill.core.provenance import concatenate, count_dropped
+from orbitmill.core.arrays import Flags
+from orbitmill.core.constants import DAY_S
+from orbitmill.core.provenance import concatenate, count_dropped, without
 from orbitmill.core.schemas import OBSERVER_COLUMNS
 from orbitmill.core.status import Status
+from orbitmill.core.technique import Technique
 from orbitmill.formats.gaia import MEASUREMENT_COLUMNS, RELEASES
+from orbitmill.formats.numbering import numbered
 
 _KEY = ["object", "observation_id"]
 _MEASURED = ["time_tdb_d", *MEASUREMENT_COLUMNS, *OBSERVER_COLUMNS]
 _SAME_TIME_D = 1e-6
 
+# Histories, by how much they say of a row. Only ADES has the error ellipse of an occultation.
+_PREFERENCE = ["annex", "JPL", "rwo", "ADES", "MPC80"]
+# Formats round a time differently, the 80 columns to 0.86 s.
+_SAME_RECORD_D = 1.0 / DAY_S
+_ORIGINAL_OF_STATION = {"248": Technique.HIPPARCOS, "258": Technique.GAIA}
+_RECORD_VALUES = ["time_tdb_d", "ra_deg", "dec_deg", "delay_us", "doppler_hz", *OBSERVER_COLUMNS]
+
 
 def merge_observations(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Of the copies of an observation keep a sound one of the newest release, whatever the order of the rows."""
+    """One table. What it holds depends on the order neither of the tables nor of their rows."""
     table = concatenate(tables)
+    if (table["technique"] != Technique.GAIA).any():
+        hashes = [str(sorted(map(str, part.attrs.get("sources", [])))) for part in tables]
+        files = np.repeat(np.argsort(np.argsort(hashes)), [len(part) for part in tables])
+        table = without(table, _repeated_records(table.assign(file=files)), "duplicate")
+        table = numbered(without(table, _mpc_copies(table), "the MPC's copy of a Gaia or Hipparcos row"))
+    return _merge_gaia(table)
+
+
+def _repeated_records(table: pd.DataFrame) -> Flags:
+    """Rows of one station within a second of each other are one event, and one file speaks for it.
+
+    That file may have several rows of the event, from a fast camera or a plate measured twice.
+    """
+    keys = ["object", "technique", "station"]
+    rows = table[table["technique"] != Technique.GAIA].sort_values([*keys, *_RECORD_VALUES, "file"])
+    events = (~(rows.groupby(keys, dropna=False)["time_tdb_d"].diff() < _SAME_RECORD_D)).cumsum()
+    rows = rows.assign(event=events)
+    identical = rows.duplicated(["event", "file", *_RECORD_VALUES])
+    rows = rows[~identical]
+    has_ellipse = (rows["technique"] == Technique.OCCULTATION) & rows["reported_sigma_ra_mas"].notna()
+    ranked = rows.assign(
+        fewer=-rows.groupby(["event", "file"])["file"].transform("size"),
+        rank=np.where(has_ellipse, -1, pd.Index(_PREFERENCE).get_indexer(rows["release"])),
+    ).sort_values(["fewer", "rank", "file"])
+    outvoted = ranked["file"] != ranked.groupby("event")["file"].transform("first")
+    return table.index.isin(identical.index[identical].union(outvoted.index[outvoted]))
+
+
+def _mpc_copies(table: pd.DataFrame) -> pd.Series:
+    """They lack the scan angle and covariance, so they give way where an object has the originals."""
+    copies = pd.Series(False, table.index)
+    for station, technique in _ORIGINAL_OF_STATION.items():
+        original = table["technique"] == technique
+        copies |= (table["station"] == station) & ~original & table["object"].isin(table["object"][original].unique())
+    return copies
+
+
+def _merge_gaia(table: pd.DataFrame) -> pd.DataFrame:
+    """Of the copies of an observation keep a sound one of the newest release."""
     repeated = table.duplicated(_KEY, keep=False)
     if not repeated.any():
         return table

@@ -1,6 +1,5 @@
 """The Minor Planet Center's catalogues: MPCORB's fixed columns, and its extended JSON."""
 
-import datetime
 import re
 from functools import cache
 from typing import Any
@@ -11,6 +10,7 @@ import pandas as pd
 from orbitmill.core.constants import GM_SUN_AU3_D2, J2000_JD
 from orbitmill.core.designations import unpack
 from orbitmill.core.status import Status
+from orbitmill.core.timescales import civil_day
 from orbitmill.formats.catalogue_rows import catalogue_table, keplerian_states, tdb_of_tt_dates
 from orbitmill.formats.cells import Cells
 from orbitmill.formats.source import Source
@@ -34,10 +34,9 @@ def _unpack_date_jd(packed: str) -> float:
     if not re.fullmatch(_PACKED_DATE, packed):
         return np.nan
     try:
-        date = datetime.date(int(packed[0], 36) * 100 + int(packed[1:3]), int(packed[3], 36), int(packed[4], 36))
+        return J2000_JD + civil_day(int(packed[0], 36) * 100 + int(packed[1:3]), int(packed[3], 36), int(packed[4], 36))
     except ValueError:
         return np.nan
-    return J2000_JD - 0.5 + (date - datetime.date(2000, 1, 1)).days
 
 
 def _unpack_name(packed: str) -> str:
@@ -61,14 +60,8 @@ def read_mpcorb(source: Source) -> pd.DataFrame:
     lines = source.text.split("\n")
     first = next(index for index, line in enumerate(lines) if _RECORD.match(line))
     first = max((index + 1 for index in range(first) if lines[index].startswith("-" * 100)), default=first)
-    numbers = [number for number, line in enumerate(lines[first:], first + 1) if line.strip() and line[0] != "#"]
-    records = [lines[number - 1] for number in numbers]
-    cells = Cells.of_records(
-        source, {name: [line[span] for line in records] for name, span in _FIELDS.items()}, numbers
-    )
-    cut = np.array([len(line.rstrip()) < _FIELDS["a"].stop for line in records])
-    cells.mark(cut, Status.INVALID_INPUT, "the record ends before column 103")
-    epochs_jd = np.array([_unpack_date_jd(line[_FIELDS["epoch"]]) for line in records])
+    cells = Cells.of_fixed_columns(source, lines, first, _FIELDS)
+    epochs_jd = np.array([_unpack_date_jd(packed) for packed in cells.text("epoch").fillna("")])
     cells.mark(np.isnan(epochs_jd), Status.INVALID_INPUT, "columns 21-25 hold no packed date")
     return _table(cells, cells.text("designation").map(_unpack_name, na_action="ignore"), epochs_jd)
 

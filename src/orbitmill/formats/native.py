@@ -1,7 +1,7 @@
 """orbitmill's own tables on disk: Parquet with units, format version and provenance, or plain CSV."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,10 @@ import pyarrow.parquet
 
 from orbitmill.core.errors import InputError
 from orbitmill.core.orbit_table import NONGRAV_PARAMETERS, parameter_names, square
-from orbitmill.core.schemas import FORMAT_VERSION, OBSERVATIONS, ORBITS, RESIDUALS, STATE_COLUMNS, Schema
+from orbitmill.core.provenance import count_dropped
+from orbitmill.core.schemas import FORMAT_VERSION, OBSERVATIONS, ORBITS, RESIDUALS, STATE_COLUMNS
 from orbitmill.core.status import Status
+from orbitmill.core.tables import Schema
 from orbitmill.core.version import __version__
 from orbitmill.formats.atomic import replacing
 from orbitmill.formats.catalogue_rows import catalogue_table
@@ -21,6 +23,8 @@ from orbitmill.formats.cells import Cells
 from orbitmill.formats.source import PathLike
 
 ORBIT_COLUMNS = ("object", "epoch_jd_tdb", *STATE_COLUMNS)
+
+ROW_KEYS = ("object", "observation_id", "transit_id", "technique", "time_tdb_d")
 
 _METADATA_KEY = b"orbitmill"
 _ARROW_TYPES = {
@@ -99,7 +103,7 @@ def join_files(paths: Iterable[PathLike], path: PathLike, schema: Schema, proven
             writer.write_table(pyarrow.parquet.read_table(part))
 
 
-def stored_provenance(cells: Cells) -> dict[str, Any]:
+def _stored_provenance(cells: Cells) -> dict[str, Any]:
     """What a file of ours says of itself; nothing for any other file."""
     about: dict[str, Any] = json.loads(cells.metadata.get(_METADATA_KEY, "{}"))
     if about.get("format_version", 1) > FORMAT_VERSION:
@@ -108,6 +112,17 @@ def stored_provenance(cells: Cells) -> dict[str, Any]:
             f"version {FORMAT_VERSION}. Upgrade orbitmill"
         )
     return {key: value for key, value in about.items() if key not in ("format_version", "software", "units", "table")}
+
+
+def with_stored_provenance(cells: Cells, reader: Callable[[Cells], pd.DataFrame]) -> pd.DataFrame:
+    """Read a table. A file that we wrote passes on its own provenance, which so leads back to the original files."""
+    stored = _stored_provenance(cells)
+    table = reader(cells)
+    dropped_now = table.attrs.get("dropped", {}) if "dropped" in stored else {}
+    table.attrs |= stored
+    for reason, count in dropped_now.items():
+        count_dropped(table, reason, count)
+    return table
 
 
 def _columns(cells: Cells, schema: Schema) -> dict[str, Any]:
@@ -120,8 +135,7 @@ def _columns(cells: Cells, schema: Schema) -> dict[str, Any]:
 
 def read_rows(cells: Cells, schema: Schema) -> pd.DataFrame:
     """An observation or residual table of ours."""
-    optional = ("release", "g_mag", "archive_rejected", "defect", "defect_detail", "simulated")
-    cells.require([name for name in schema.names if name not in optional], f"a table of {schema.name}")
+    cells.require(ROW_KEYS, f"a table of {schema.name}")
     table = schema.table(_columns(cells, schema))
     cells.mark(table["object"].isna().to_numpy(), Status.INVALID_INPUT, "object is missing")
     if cells.defects:

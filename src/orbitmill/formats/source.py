@@ -1,6 +1,7 @@
 """Opening an input file: compression, text encoding and line ends are dealt with here, once."""
 
 import codecs
+import copy
 import gzip
 import hashlib
 import io
@@ -29,8 +30,9 @@ _MARKS = (
 class Source:
     """One input file, unpacked."""
 
-    def __init__(self, path: PathLike) -> None:
-        self.name = os.fspath(path)
+    def __init__(self, path: PathLike, name: str | None = None) -> None:
+        """`name` is what messages call the file, if not its path."""
+        self.name = name or os.fspath(path)
         try:
             if Path(path).stat().st_size > MAX_BYTES:
                 raise self._too_large()
@@ -44,6 +46,17 @@ class Source:
             raise self.error("is a zip archive or a workbook; unpack it, or save it as CSV")
         if not self.data.strip():
             raise self.error("is empty")
+
+    def holding(self, text: str) -> "Source":
+        """The same file, as the text that it wraps."""
+        inner = copy.copy(self)
+        inner.data = text.encode()
+        for cached in ("text", "opening"):
+            vars(inner).pop(cached, None)
+        return inner
+
+    def provenance(self) -> dict[str, str]:
+        return {"file": Path(self.name).name, "sha256": self.sha256}
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")

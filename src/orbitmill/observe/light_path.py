@@ -50,14 +50,29 @@ def emission(
 
 
 @inline
-def apparent_direction(sight: Vector, observer_from_sun: Vector, radius_au: float) -> Vector:
-    """The unit vector to the photocentre of a sphere, bent by the Sun and free of aberration."""
+def _deflection(p: Vector, q: Vector, e: Vector, sun_distance_au: float) -> Vector:
+    """For a source at finite distance (Klioner 2003). The unit vectors lead from the observer to the source,
+    from the Sun to the source, and from the Sun to the observer."""
+    return (e * dot(p, q) - q * dot(e, p)) * (_SCHWARZSCHILD_RADIUS_AU / (sun_distance_au * (1.0 + dot(q, e))))
+
+
+@inline
+def apparent_direction(
+    sight: Vector, observer_from_sun: Vector, radius_au: float, bent: bool, against_stars: bool
+) -> Vector:
+    """The unit vector to the photocentre of a sphere, free of aberration.
+
+    If `bent`, the Sun deflects it. A position measured `against_stars` keeps only what their light does not share.
+    """
     distance, sun_distance = norm(sight), norm(observer_from_sun)
     from_sun = observer_from_sun + sight
     p, q, e = (sight * (1.0 / distance), from_sun * (1.0 / norm(from_sun)), observer_from_sun * (1.0 / sun_distance))
     cos_phase = dot(p, q)
-    # Deflection of a source at finite distance (Klioner 2003).
-    shift = (e * cos_phase - q * dot(e, p)) * (_SCHWARZSCHILD_RADIUS_AU / (sun_distance * (1.0 + dot(q, e))))
+    shift = p * 0.0
+    if bent:
+        shift += _deflection(p, q, e, sun_distance)
+        if against_stars:
+            shift -= _deflection(p, p, e, sun_distance)
     if radius_au > 0.0 and abs(cos_phase) < 1.0:
         sunward = p * cos_phase - q  # of length sin(phase)
         shift += sunward * (radius_au * math.acos(cos_phase) / (3.0 * distance * norm(sunward)))

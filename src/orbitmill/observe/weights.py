@@ -1,60 +1,71 @@
-"""The errors of Gaia's rows. A 2×2 covariance is held as (along², along·across, across²), in mas²."""
-
-import math
+"""The errors of optical astrometry by the rules of Vereš et al. (2017)."""
 
 import numpy as np
 import pandas as pd
 
-from orbitmill.core.arrays import Floats, Ints
-from orbitmill.core.constants import MAS_RAD
-from orbitmill.core.jit import kernel
-from orbitmill.core.schemas import row_major
+from orbitmill.core.arrays import Floats
+from orbitmill.core.timescales import civil_day
+from orbitmill.observe.stations import terrestrial_km
 
-# An unknown shape moves the photocentre by about this fraction of the radius, anew in every transit.
-SIZE_ERROR_RADII = 0.3
+_GAIA = "UVWX"
+_STATIONS_ARCSEC = {
+    station: sigma
+    for sigma, stations in (
+        (0.2, "F51 F52"),
+        (0.3, "645 673 H01"),
+        (0.4, "J04 K91 K92 K93 Q63 Q64 V37 W85 W86 W87 E10 F65"),
+        (0.5, "G96 W84 689 950"),
+        (0.6, "G45 608"),
+        (0.75, "D29 E12"),
+        (0.8, "699 T05 T08"),
+        (1.0, "704 C51 J75"),
+    )
+    for station in stations.split()
+}
+_STATIONS_AND_CATALOGUES_ARCSEC = {
+    (station, catalogue): sigma
+    for sigma, stations, catalogues in (
+        (0.3, "G83 309", "qt"),
+        (0.2, "G83 309", _GAIA),
+        (0.3, "Y28", "t" + _GAIA),
+        (0.5, "568", "os"),
+        (0.2, "568", "t"),
+        (0.1, "568 T09 T12 T14", _GAIA),
+    )
+    for station in stations.split()
+    for catalogue in catalogues
+}
+# The day of an upgrade, and the error before and after it.
+_UPGRADES_ARCSEC = {
+    "703": (civil_day(2014, 1, 1), 1.0, 0.8),
+    "691": (civil_day(2003, 1, 1), 0.6, 0.5),
+    "644": (civil_day(2003, 9, 1), 0.6, 0.4),
+}
+_MODES_ARCSEC = {
+    "occultation": 0.2, "hipparcos": 0.2, "meridian": 0.5, "encoder": 0.75, "micrometer": 2.0, "normal place": 1.0,
+}  # fmt: skip
+_PLATES_ARCSEC = ((civil_day(1890, 1, 1), 10.0), (civil_day(1950, 1, 1), 5.0), (np.inf, 2.5))
 
-_ERROR_COLUMNS = (
-    *("sigma_ra_mas", "sigma_dec_mas", "correlation"),
-    *("systematic_ra_mas", "systematic_dec_mas", "systematic_correlation"),
-    "scan_angle_deg",
-)
+_INDEPENDENT_PER_NIGHT = 4
 
 
-@kernel
-def _rotated(errors: Floats) -> Floats:
-    covariances = np.empty((len(errors), 6))
-    for row in range(len(errors)):
-        sine, cosine = math.sin(math.radians(errors[row, 6])), math.cos(math.radians(errors[row, 6]))
-        for at in (0, 3):
-            ra, dec, correlation = errors[row, at], errors[row, at + 1], errors[row, at + 2]
-            east, mixed, north = ra * ra, correlation * ra * dec, dec * dec
-            covariances[row, at] = east * sine**2 + north * cosine**2 + 2.0 * mixed * sine * cosine
-            covariances[row, at + 1] = (north - east) * sine * cosine + mixed * (sine**2 - cosine**2)
-            covariances[row, at + 2] = east * cosine**2 + north * sine**2 - 2.0 * mixed * sine * cosine
-    return covariances
+def rule_sigma_arcsec(mode: str, station: str, catalogue: str, time_d: float) -> float:
+    """`catalogue` is empty if unknown."""
+    if mode == "photographic":
+        return next(sigma for until_d, sigma in _PLATES_ARCSEC if time_d < until_d)
+    if mode in _MODES_ARCSEC:
+        return _MODES_ARCSEC[mode]
+    if station in _UPGRADES_ARCSEC:
+        upgrade_d, before, after = _UPGRADES_ARCSEC[station]
+        return before if time_d < upgrade_d else after
+    otherwise = 1.0 if catalogue and mode != "satellite" else 1.5
+    return _STATIONS_AND_CATALOGUES_ARCSEC.get((station, catalogue), _STATIONS_ARCSEC.get(station, otherwise))
 
 
-def scan_covariances(observations: pd.DataFrame) -> Floats:
-    """Random and systematic covariance of each row (n, 6). On the scan's axes they are nearly diagonal."""
-    return _rotated(row_major(observations, _ERROR_COLUMNS))
-
-
-@kernel
-def split_errors(
-    covariances: Floats, transit_edges: Ints, distances_au: Floats, radius_au: float, shared: bool
-) -> tuple[Floats, Floats]:
-    """Each row's own covariance (n, 3), and the one that a transit's rows have in common (transits, 3).
-
-    Without `shared`, every row takes the systematic and size errors as its own, as in the FPR solution.
-    """
-    own, common = np.empty((len(covariances), 3)), np.zeros((len(transit_edges) - 1, 3))
-    for transit in range(len(common)):
-        first = transit_edges[transit]
-        size_mas2 = (SIZE_ERROR_RADII * radius_au / (distances_au[first] * MAS_RAD)) ** 2
-        for term in range(3):
-            extra = 0.0 if term == 1 else size_mas2
-            if shared:
-                common[transit, term] = covariances[first, 3 + term] + extra
-            for row in range(first, transit_edges[transit + 1]):
-                own[row, term] = covariances[row, term] + (0.0 if shared else covariances[row, 3 + term] + extra)
-    return own, common
+def night_factors(optical: pd.DataFrame) -> Floats:
+    """√(N/4) for N > 4 rows of an object from one station between two local noons."""
+    x, y, _ = np.nan_to_num(terrestrial_km(optical["station"])).T
+    # Days from J2000 start at Greenwich noon.
+    nights = np.floor(optical["time_tdb_d"].to_numpy() + np.arctan2(y, x) / (2.0 * np.pi))
+    counts = optical.groupby(["object", "station", nights], dropna=False)["object"].transform("size").to_numpy()
+    return np.sqrt(np.maximum(counts / _INDEPENDENT_PER_NIGHT, 1.0))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitmill.core.arrays import Flags, Floats, Ints
-from orbitmill.observe.weights import SIZE_ERROR_RADII
+from orbitmill.observe.covariances import SIZE_ERROR_RADII
 
 # Brighter sources are read out in two dimensions, and so are measured across the scan too.
 _TWO_DIMENSIONAL_G_MAG = 13.0

@@ -80,6 +80,7 @@ def sight_lines(path: Trajectory, times_d: Floats, observers: Floats, suns: Floa
     for row in range(len(times_d)):
         observer = read_vector(observers, row, 0)
         sight, _, anchor_d, delay_d = emission(path, times_d[row], observer, anchor, anchor_d, delay_d)
-        write_vector(lines, row, 0, apparent_direction(sight, observer - read_vector(suns, row, 0), radius_au))
+        from_sun = observer - read_vector(suns, row, 0)
+        write_vector(lines, row, 0, apparent_direction(sight, from_sun, radius_au, True, False))
         write_vector(lines, row, 3, sight)
     return lines

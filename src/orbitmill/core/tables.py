@@ -1,0 +1,68 @@
+"""What a table is: a pandas DataFrame with a schema's columns.
+
+Its `attrs` hold the provenance, which files keep.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from orbitmill.core.arrays import Floats
+
+Kind = Literal["text", "float", "int", "flag", "floats"]
+_DTYPES: dict[Kind, str] = {"float": "float64", "int": "int64", "flag": "bool"}
+_BLANKS: dict[Kind, Any] = {"text": None, "float": np.nan, "int": 0, "flag": False, "floats": None}
+
+
+class Column(NamedTuple):
+    name: str
+    kind: Kind
+    unit: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Schema:
+    name: str
+    columns: tuple[Column, ...]
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def arrays(self, values: Mapping[str, Any] | pd.DataFrame) -> dict[str, Any]:
+        """The columns of `table`, as arrays of their own."""
+        if isinstance(values, pd.DataFrame):
+            values = values.copy(deep=False)
+            values.attrs = {}  # pandas would copy them for every column
+        count = len(values["object"])
+        return {name: _column(values.get(name, _BLANKS[kind]), kind, count) for name, kind, _, _ in self.columns}
+
+    def table(self, values: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
+        """A table with exactly these columns, in order; one that `values` lacks is blank."""
+        table = pd.DataFrame(self.arrays(values), copy=False)
+        table.attrs = {**getattr(values, "attrs", {}), "table": self.name}
+        return table
+
+
+def row_major(table: pd.DataFrame, names: Sequence[str]) -> Floats:
+    """Some columns as one array, in the layout that the kernels are compiled for."""
+    return np.stack([table[name].to_numpy(float) for name in names], axis=1)
+
+
+def _column(value: Any, kind: Kind, count: int) -> Any:
+    """A new array of the kind's type, from one value or from one for each row."""
+    if kind == "text":
+        if value is None or isinstance(value, str):
+            return pd.array([value], dtype="str").take(np.zeros(count, int))
+        return pd.array(value, dtype="str")
+    if kind != "floats":
+        return np.array(np.broadcast_to(np.asarray(value, _DTYPES[kind]), count))
+    cells = np.full(count, None, object)
+    for row, cell in enumerate(() if value is None else value):
+        if cell is not None and np.ndim(cell):
+            cells[row] = np.asarray(cell, float).ravel()
+    return cells

@@ -1,0 +1,59 @@
+"""Gaia's published orbits: the FPR's `sso_source`, whose scale needs correcting, and DR3's `sso_orbits`."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from orbitmill.core.frames import FPR_TO_TDB_SCALE, TCB_TO_TDB_SCALE
+from orbitmill.core.status import Status
+from orbitmill.core.timescales import GAIA_ORIGIN_D, tcb_to_tdb
+from orbitmill.formats.catalogue_rows import at_storable_epochs, catalogue_table, from_upper_triangle
+from orbitmill.formats.cells import Cells
+
+TITLES = ("number_mp", "denomination", "epoch_state_vector", "osc_epoch", "h_state_vector", "x_au")
+
+_SPLIT_STATE = ("x_au", "y_au", "z_au", "vx_au_day", "vy_au_day", "vz_au_day")
+# An epoch is the middle of an arc, so it lies within the mission: TCB days from JD 2455197.5.
+_MISSION_D = (1660.0, 5500.0)
+
+
+def _states(cells: Cells) -> Any:
+    if "h_state_vector" not in cells:
+        cells.require(_SPLIT_STATE, "a Gaia orbit table without h_state_vector")
+        return np.column_stack([cells.floats(name, required=True) for name in _SPLIT_STATE])
+    vectors = cells.lists("h_state_vector")
+    absent = [vector is None or bool(np.isnan(vector).all()) for vector in vectors]
+    cells.mark(absent, Status.NO_STARTING_ORBIT, "Gaia published no orbit")
+    blank = np.full(6, np.nan)
+    return np.array([blank if vector is None or len(vector) != 6 else vector for vector in vectors]).reshape(-1, 6)
+
+
+def read_gaia_orbits(cells: Cells) -> pd.DataFrame:
+    epoch_name = "epoch_state_vector" if "epoch_state_vector" in cells else "osc_epoch"
+    scale = FPR_TO_TDB_SCALE if epoch_name == "epoch_state_vector" else TCB_TO_TDB_SCALE
+    cells.require(("number_mp", epoch_name), "a Gaia orbit table")
+    epochs = cells.floats(epoch_name)
+    cells.mark(epochs == 0.0, Status.NO_STARTING_ORBIT, "Gaia published no orbit")
+    states = _states(cells) * scale
+    inside = (epochs > _MISSION_D[0]) & (epochs < _MISSION_D[1])
+    cells.mark(~inside, Status.INVALID_INPUT, f"{epoch_name} is not a day of the mission counted from JD 2455197.5")
+    epochs_jd, states = at_storable_epochs(tcb_to_tdb(np.where(inside, epochs, np.nan) + GAIA_ORIGIN_D), states)
+
+    triangles = cells.lists("h_state_vector_var_covar_matrix")
+    whole = [cell is not None and len(cell) == 21 and bool(np.isfinite(cell).all()) for cell in triangles]
+    cells.mark(
+        [cell is not None for cell in triangles] & ~np.array(whole, bool),
+        Status.INVALID_INPUT,
+        "the covariance is not 21 numbers",
+    )
+    covariances = [
+        from_upper_triangle(cell, 6) * np.outer(scale, scale) if cell is not None and usable else None
+        for cell, usable in zip(triangles, whole, strict=True)
+    ]
+    numbers = cells.text("number_mp")
+    names = numbers.where(numbers.notna() & (numbers != "0"), cells.text("denomination"))
+    counts = cells.integers("num_of_obs" if "num_of_obs" in cells else "num_observations")[0]
+    return catalogue_table(
+        cells, names, states, {"epoch_jd_tdb": epochs_jd, "covariance": covariances, "n_obs": counts}
+    )

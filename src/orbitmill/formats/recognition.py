@@ -1,0 +1,109 @@
+"""Which reader a file needs. Its content decides, never its name."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal
+
+import pandas as pd
+
+from orbitmill.core.schemas import OBSERVATIONS, RESIDUALS
+from orbitmill.formats import (
+    ades,
+    astorb,
+    gaia,
+    gaia_orbits,
+    hipparcos,
+    horizons,
+    jpl_radar,
+    mpc80,
+    mpc_orbits,
+    native,
+    oef,
+    rwo,
+    sbdb,
+)
+from orbitmill.formats.cells import Cells
+from orbitmill.formats.containers import is_binary, read_cells
+from orbitmill.formats.records import Records
+from orbitmill.formats.source import Source
+
+Kind = Literal["observations", "orbits", "residuals"]
+Reader = Callable[[], pd.DataFrame]
+
+_TEXT_FORMATS: tuple[tuple[Kind, Callable[[Source], bool], Callable[[Source], pd.DataFrame]], ...] = (
+    ("observations", lambda source: source.opening.startswith("<") and "<ades" in source.opening, ades.read_xml),
+    ("observations", rwo.is_rwo, rwo.read_rwo),
+    ("observations", ades.is_psv, ades.read_psv),
+    ("observations", hipparcos.is_annex, hipparcos.read_annex),
+    ("observations", mpc80.is_mpc80, mpc80.read_mpc80),
+    ("observations", jpl_radar.is_radar_text, jpl_radar.read_radar_text),
+    ("orbits", oef.is_oef, oef.read_oef),
+    ("orbits", horizons.is_horizons, horizons.read_horizons),
+    ("orbits", mpc_orbits.is_mpcorb, mpc_orbits.read_mpcorb),
+    ("orbits", astorb.is_astorb, astorb.read_astorb),
+)
+
+# A table goes by a few telling columns; its reader then names any that are missing.
+_TABLE_FORMATS: tuple[tuple[Kind, tuple[str, ...], Callable[[Cells], pd.DataFrame]], ...] = (
+    ("residuals", ("residual_ra_mas", "residual_dec_mas"), partial(native.read_rows, schema=RESIDUALS)),
+    ("observations", ("time_tdb_d", "ra_deg"), partial(native.read_rows, schema=OBSERVATIONS)),
+    ("observations", ("observation_id", "ra_error_random", "position_angle_scan", "x_gaia"), gaia.read_gaia),
+    ("observations", ("obstime",), ades.read_table),
+    ("orbits", ("epoch_jd_tdb", "vx"), native.read_orbit_rows),
+    ("orbits", ("orb_m", "node_omega"), astorb.read_astorb_table),
+    ("orbits", ("epoch_state_vector", "osc_epoch", "h_state_vector"), gaia_orbits.read_gaia_orbits),
+    ("orbits", ("om", "full_name", "pdes"), sbdb.read_query),
+)
+_TITLES = {
+    *gaia.REQUIRED_COLUMNS,
+    *native.ROW_KEYS,
+    *native.ORBIT_COLUMNS,
+    *sbdb.QUERY_COLUMNS,
+    *ades.TITLES,
+    *astorb.TITLES,
+    *gaia_orbits.TITLES,
+}
+
+
+def _mpc_reply(source: Source, first: dict[str, Any], content: list[Any]) -> Reader | None:
+    """The MPC's services wrap their records in JSON."""
+    if isinstance(first.get("XML"), str) and first["XML"].strip():
+        return partial(ades.read_xml, source.holding(first["XML"]))
+    if isinstance(first.get("OBS80"), str) and first["OBS80"].strip():
+        return partial(mpc80.read_mpc80, source.holding(first["OBS80"]))
+    if "original_record" in first:
+        texts = (str(item.get("original_record") if isinstance(item, dict) else item) for item in content)
+        return partial(mpc80.read_lines, Records(source, "MPC80", counted_by="record"), enumerate(texts, 1))
+    return None
+
+
+def _json_format(source: Source, wanted: Kind) -> tuple[Kind, Reader] | None:
+    content = source.json()
+    # The look-up of one object may hold its orbit and its radar rows.
+    if jpl_radar.is_radar_json(content) and (wanted == "observations" or "orbit" not in content):
+        return "observations", partial(jpl_radar.read_radar_json, source, content)
+    if mpc_orbits.is_mpc_json(content):
+        return "orbits", partial(mpc_orbits.read_mpc_json, source, content)
+    if sbdb.is_sbdb_json(content):
+        return "orbits", partial(sbdb.read_sbdb_json, source, content)
+    items = content if isinstance(content, list) else [content]
+    if items and isinstance(items[0], dict) and (reader := _mpc_reply(source, items[0], items)):
+        return "observations", reader
+    if entries := ades.json_records(content):
+        return "observations", partial(ades.read_json, source, entries)
+    return None
+
+
+def recognise(source: Source, wanted: Kind) -> tuple[Kind, Reader] | None:
+    """What the file holds, and a call that reads it."""
+    if not is_binary(source):
+        if source.opening.startswith(("{", "[")):
+            return _json_format(source, wanted)
+        for kind, matches, read_text in _TEXT_FORMATS:
+            if matches(source):
+                return kind, partial(read_text, source)
+    cells = read_cells(source, _TITLES)
+    for kind, marks, read_table in _TABLE_FORMATS:
+        if cells is not None and any(mark in cells for mark in marks):
+            return kind, partial(native.with_stored_provenance, cells, read_table)
+    return None
