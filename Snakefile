@@ -15,6 +15,7 @@ validate(config, "workflow/schemas/config.schema.yaml")
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/download.smk"
 include: "workflow/rules/acquire.smk"
 include: "workflow/rules/correct.smk"
 include: "workflow/rules/fit.smk"

@@ -4,6 +4,7 @@ import orbitmill
 from orbitmill.formats.native import write_plain
 from orbitmill.simulate.numbering import FIRST_NUMBER
 from orbitmill.simulate.survey import SurveySettings, simulate_survey
+from tests.loopback import Archives
 
 
 @pytest.fixture(scope="session")
@@ -33,3 +34,10 @@ def observations(survey, read_archive):
 def arc(observations):
     """The rows of one simulated object."""
     return observations[observations["object"] == str(FIRST_NUMBER)].copy()
+
+
+@pytest.fixture
+def archives():
+    server = Archives()
+    yield server
+    server.close()

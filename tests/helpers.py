@@ -1,9 +1,16 @@
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
+import yaml
 
 from orbitmill.core.constants import AU_KM
 from orbitmill.core.elements import state_from_keplerian
 from orbitmill.core.orbit_table import orbit_table
+from orbitmill.core.schemas import STATE_COLUMNS
+from orbitmill.core.timescales import tdb_to_tcb
+from tests.reference_data import ROOT
 
 POSITION = ["x", "y", "z"]
 
@@ -32,3 +39,25 @@ def assert_identical(first, second):
     for name in lists:
         for ours, theirs in zip(first[name], second[name], strict=True):
             np.testing.assert_array_equal(ours, theirs)
+
+
+def snakemake(folder, *arguments, cores=2, succeeds=True, **config):
+    if config:
+        (folder / "changes.yaml").write_text(yaml.safe_dump(config))
+        arguments = ("--configfile", folder / "changes.yaml", *arguments)
+    command = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "--cores", str(cores), *arguments]
+    done = subprocess.run(command, cwd=folder, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    assert (done.returncode == 0) == succeeds, done.stdout
+    return done.stdout
+
+
+def sso_source(orbits):
+    """Orbits as the FPR would have published them, by the paper's section 4.2 and equation 10."""
+    scale = 149597871473.216 / 149597870700 * np.repeat([1 - 1.550519768e-8, 1], 3)
+    columns = {"number_mp": orbits["object"], "denomination": "name", "num_of_obs": 100}
+    columns["epoch_state_vector"] = tdb_to_tcb(orbits["epoch_jd_tdb"] - 2451545.0) - 3652.5
+    columns["h_state_vector"] = [str(tuple(state)) for state in (orbits[STATE_COLUMNS].to_numpy() / scale).tolist()]
+    columns["h_state_vector_var_covar_matrix"] = str(
+        (1e-18 * (np.eye(6) + np.arange(6) / 20))[np.triu_indices(6)].tolist()
+    )
+    return pd.DataFrame(columns)

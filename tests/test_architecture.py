@@ -3,7 +3,20 @@ import ast
 import orbitmill
 from tests.reference_data import ROOT
 
-LAYERS = ["core", "dynamics", "observe", "fit", "formats", "simulate", "studies", "api", "cli", "__init__", "__main__"]
+LAYERS = [
+    "core",
+    "dynamics",
+    "observe",
+    "fit",
+    "formats",
+    "archives",
+    "simulate",
+    "studies",
+    "api",
+    "cli",
+    "__init__",
+    "__main__",
+]
 
 
 def test_imports_point_down_only():

@@ -7,7 +7,8 @@ import pytest
 import orbitmill
 from orbitmill.cli import main
 from tests.helpers import assert_identical
-from tests.reference_data import ARCS, JPL_FILES, needs_data
+from tests.invented_files import debias_archive
+from tests.reference_data import ARCS, DATA, JPL_FILES, needs_data
 
 
 @pytest.fixture
@@ -78,3 +79,17 @@ def test_the_installed_command_fits_the_real_arcs(tmp_path):
     command = [sys.executable, "-m", "orbitmill", "fit", *ARCS.values(), "--orbits", *JPL_FILES, "--out", tmp_path]
     assert "3 of 3 objects fitted." in subprocess.check_output(command, text=True)
     assert pd.read_parquet(tmp_path / "orbits.parquet")["object"].tolist() == ["21", "1566", "1917"]
+
+
+@needs_data
+def test_a_mix_of_files_and_the_word_on_debiasing(tmp_path, capsys):
+    files = [ARCS["1566"], *(DATA / "astrometry").glob("1566*"), DATA / "astrometry/1862.obs"]
+    command = ["fit", *files, "--orbits", JPL_FILES[2], "--objects", "1566", "--out", tmp_path]
+    assert main(list(map(str, command))) == 0
+    printed = capsys.readouterr().out
+    assert "1 of 1 object fitted" in printed
+    assert "NOT DEBIASED" in printed
+    assert "1862.obs, line 5" in printed
+    (tmp_path / "debias.tgz").write_bytes(debias_archive())
+    assert main(list(map(str, [*command, "--debias-table", tmp_path / "debias.tgz"]))) == 0
+    assert "NOT DEBIASED" not in capsys.readouterr().out

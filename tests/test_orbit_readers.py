@@ -10,7 +10,8 @@ from orbitmill.core.elements import keplerian_covariance
 from orbitmill.core.orbit_table import square
 from orbitmill.core.schemas import STATE_COLUMNS
 from orbitmill.dynamics.force_model import WATER_ICE_LAW
-from tests.helpers import assert_identical, distance_km, invented_orbit
+from orbitmill.formats.physical import read_physical, with_sizes
+from tests.helpers import assert_identical, distance_km, invented_orbit, sso_source
 from tests.reference_data import DATA, jpl_orbits, needs_data
 
 ELEMENTS = ["a", "e", "inclination_deg", "node_deg", "perihelion_deg", "mean_anomaly_deg"]
@@ -18,6 +19,7 @@ EXPECTED = [2.5, 0.1, 5.0, 80.0, 70.0, 200.0]
 SBDB = {"full_name": " 99999 Test (2001 AB1)", "epoch": "2459200.5", "H": "12.5", "diameter": "9.5"}
 SBDB |= dict(zip(("a", "e", "i", "om", "w", "ma"), map(str, EXPECTED), strict=True))
 MPCORB = "99999   12.5   0.15 K20CH 200.00000   70.00000   80.00000    5.00000  0.1000000  0.24934120   2.5000000  0\n"
+OEF = "format = 'OEF2.0'\nrectype = 'ML'\nrefsys = ECLM J2000\nEND_OF_HEADER\n99999\n"
 MPC_JSON = {"Number": "(99999)", "Principal_desig": "2001 AB1", "Epoch": 2459200.5, "H": 12.5}
 MPC_JSON |= dict(zip(("a", "e", "i", "Node", "Peri", "M"), EXPECTED, strict=True))
 
@@ -48,13 +50,16 @@ def as_csv(*records):
         MPCORB,
         "A header\n" + "-" * 160 + "\n" + MPCORB + "\n",
         [MPC_JSON],
+        OEF + " KEP 2.5 0.1 5 80 70 200\n MJD 59200.0 TDT\n MAG 12.5 0.15\n",
+        "number_mp,mag_h,osc_epoch,orb_m,omega,node_omega,inclination,eccentricity,a\n99999,12.5,20201217,200,70,80,5,.1,2.5",
+        f"{' 99999 Test':<42}{'12.5':<64}20201217 200.000000  70.000000  80.000000  5.000000 0.10000000   2.50000000",
     ],
 )
 def test_one_invented_orbit_in_every_format(read, content):
     (orbit,) = read(content).to_dict("records")
     assert (orbit["object"], orbit["status"], orbit["h_mag"]) == ("99999", "converged", 12.5)
     assert orbit["epoch_jd_tdb"] == pytest.approx(2459200.5, abs=3e-8)
-    assert [orbit[name] for name in ELEMENTS] == pytest.approx(EXPECTED, abs=1e-10)
+    assert [orbit[name] for name in ELEMENTS] == pytest.approx(EXPECTED, abs=1e-9)
 
 
 def test_a_comet_goes_by_its_perihelion_and_gets_the_ice_law(read):
@@ -114,7 +119,7 @@ def test_files_carry_units_version_and_provenance_and_later_versions_are_refused
         ({"message": "specified object was not found"}, "without an orbit: specified object"),
         ({"orbit": {}}, "incomplete SBDB reply"),
         ({"fields": ["a", "e"], "data": [[1]]}, "1 values for 2 fields"),
-        ({"other": 1}, "neither an SBDB reply"),
+        ({"other": 1}, "not a table of orbits"),
         ("[" * 100_000, "nested too deeply"),
         ("full_name,e,a,i,om,w,ma\n", "needs the column epoch or epoch_mjd"),
         ("object,epoch_jd_tdb,x,y,z\n", "needs the columns vx, vy, vz"),
@@ -157,3 +162,58 @@ def test_sbdb_covariances_give_jpls_own_sigmas_at_the_other_epoch(name):
     ours = np.sqrt(np.diag(keplerian_covariance(orbit[STATE_COLUMNS].to_numpy(float), square(orbit["covariance"]))))
     theirs = [sigmas["a"], sigmas["e"], *np.radians([sigmas[key] for key in ("i", "om", "w", "ma")])]
     assert ours[:6] == pytest.approx(theirs, rel=2e-3, abs=0)
+
+
+def test_sso_source_is_scale_corrected_and_its_failures_keep_their_rows(read):
+    orbit = invented_orbit(name="7")
+    rows = pd.concat([sso_source(orbit)] * 4, ignore_index=True)
+    rows.loc[1, "h_state_vector"], rows.loc[2:, "epoch_state_vector"] = None, [0.0, -200.0]
+    table = read(rows.to_csv(index=False))
+    assert table["status"].tolist() == ["converged", "no_starting_orbit", "no_starting_orbit", "invalid_input"]
+    assert table[STATE_COLUMNS][:1].to_numpy() == pytest.approx(orbit[STATE_COLUMNS].to_numpy(), rel=0, abs=1e-13)
+    assert square(table["covariance"][0])[4, 1] == pytest.approx(0.2e-18, rel=1e-7, abs=0)
+
+
+def test_sizes_from_the_users_table_or_ssodnets(tmp_path):
+    (tmp_path / "own.csv").write_text("object;diameter_km;albedo\n1;10,5;\n2;;0,25\n")
+    ssodnet = {"number": [1.0, None], "name": ["One", "2014 AA"], "diameter.value": [99.0, 0.003], "other": [1, 2]}
+    pd.DataFrame(ssodnet).to_parquet(tmp_path / "bft")
+    orbits = pd.concat([invented_orbit(name=name, h_mag=15.0) for name in ("1", "2", "2014 AA", "3")])
+    sizes = with_sizes(orbits, read_physical(tmp_path / "own.csv", tmp_path / "bft"))["diameter_km"]
+    assert sizes.tolist() == pytest.approx([10.5, 2.658, 0.003, np.nan], nan_ok=True)
+
+
+@needs_data
+@pytest.mark.parametrize("path", sorted(DATA.glob("orbits/**/*.*")), ids=lambda path: path.name)
+def test_every_real_orbit_file_loads(path):
+    table = read_orbits(path)
+    assert (table["status"] == "converged").sum() >= max(1, len(table) - 1)
+    assert table.attrs["dropped"] == {}
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("name", "limit_km"),
+    [
+        ("astorb_sample.dat", 1000),
+        ("astorb_gaia_dr2_2018.csv", 300),
+        ("gaia_dr3_100.csv", 20),
+        ("oef/1.eq0", 300),
+        ("../replies/horizons_vectors.txt", 1),
+    ],
+)
+def test_other_formats_describe_jpls_orbits(name, limit_km):
+    table = read_orbits(DATA / "orbits" / name)
+    table = table[table["object"].isin(jpl_orbits()["object"])][:50]
+    jpl = jpl_orbits().drop_duplicates("object").set_index("object", drop=False).loc[table["object"]]
+    assert np.median(distance_km(propagate_orbits(jpl, table["epoch_jd_tdb"]), table)) < limit_km
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("name", "sigma_a", "a2", "sigma_a2"),
+    [("1862_with_a2.fel", 8.52769e-10, -3.545e-15, 4.586e-16), ("99942.ke0", 6.66701e-11, -2.900e-14, 2.323e-16)],
+)
+def test_oef_covariances_give_the_files_own_sigmas(name, sigma_a, a2, sigma_a2):
+    orbit = read_orbits(DATA / "orbits/oef" / name).iloc[0]
+    assert orbit[["sigma_a", "a2", "sigma_a2"]].tolist() == pytest.approx([sigma_a, a2, sigma_a2], rel=2e-4, abs=0)

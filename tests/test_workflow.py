@@ -1,7 +1,5 @@
 """The workflow, run by Snakemake in an empty folder."""
 
-import subprocess
-import sys
 from dataclasses import fields
 
 import pandas as pd
@@ -10,18 +8,8 @@ import yaml
 
 import orbitmill
 from orbitmill.core.shards import shard_names, shard_of
-from tests.helpers import assert_identical
+from tests.helpers import assert_identical, snakemake
 from tests.reference_data import ARCS, DATA, JPL_FILES, ROOT, needs_data
-
-
-def snakemake(folder, *arguments, cores=2, succeeds=True, **config):
-    if config:
-        (folder / "changes.yaml").write_text(yaml.safe_dump(config))
-        arguments = ("--configfile", folder / "changes.yaml", *arguments)
-    command = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "--cores", str(cores), *arguments]
-    done = subprocess.run(command, cwd=folder, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-    assert (done.returncode == 0) == succeeds, done.stdout
-    return done.stdout
 
 
 def tables(folder):

@@ -34,13 +34,15 @@ def _julian_date(text: str) -> float:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="orbitmill", description="Asteroid orbits from Gaia astrometry.")
+    parser = argparse.ArgumentParser(
+        prog="orbitmill", description="Asteroid orbits from Gaia and ground-based astrometry."
+    )
     parser.add_argument("--version", action="version", version=f"orbitmill {orbitmill.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     about = "Fit orbits to observations. File formats are recognised from their content."
     fit = commands.add_parser("fit", help="fit orbits to observations", description=about, allow_abbrev=False)
-    fit.add_argument("files", nargs="+", metavar="FILE", help="Gaia sso_observation tables")
+    fit.add_argument("files", nargs="+", metavar="FILE", help="Gaia, MPC, ADES, .rwo, JPL radar or Hipparcos files")
     fit.add_argument(
         "--orbits", nargs="+", action="extend", required=True, metavar="FILE",
         help="starting orbits and sizes; the first file that lists an object is used",
@@ -50,11 +52,19 @@ def _parser() -> argparse.ArgumentParser:
         "--solve", nargs="+", action="extend", default=[], type=str.lower, choices=("a1", "a2", "a3"),
         help="non-gravitational terms to fit as well",
     )  # fmt: skip
+    fit.add_argument("--objects", nargs="+", default=[], metavar="NAME", help="only these, as in 433 1-20 '2014 AA'")
+    fit.add_argument("--physical", nargs="+", default=[], metavar="FILE", help="tables of diameters or albedos")
+    fit.add_argument("--debias-table", metavar="FILE", help="JPL's debias_2018.tgz, or the bias.dat in it")
+    fit.add_argument("--no-file-values", action="store_true", help="ignore the biases and weights in .rwo files")
+    fit.add_argument(
+        "--sigma-floor-mas", type=float, default=100.0, metavar="MAS",
+        help="the least error that an observer's own estimate may claim (default: 100)",
+    )  # fmt: skip
     fit.set_defaults(command=_fit)
 
     about = "Move orbits to another epoch, with their covariances and non-gravitational terms."
     move = commands.add_parser("propagate", help="move orbits to another epoch", description=about, allow_abbrev=False)
-    move.add_argument("orbits", nargs="+", metavar="ORBITS", help="SBDB, MPCORB, MPC JSON or orbitmill orbit files")
+    move.add_argument("orbits", nargs="+", metavar="ORBITS", help="JPL, MPC, OrbFit, astorb, Gaia or orbitmill orbits")
     move.add_argument("--to", required=True, type=_julian_date, metavar="JD_TDB", help="the new epoch")
     move.add_argument("--out", required=True, type=Path, metavar="FILE", help="ending in .parquet or .csv")
     move.set_defaults(command=_propagate)
@@ -81,14 +91,26 @@ def _progress_bar(total: int, quiet: bool) -> Any:
 
 
 def _fit(arguments: argparse.Namespace, model: "orbitmill.Model") -> list[str]:
+    from orbitmill.core.selection import expand_selection
+    from orbitmill.formats.sharding import selected
     from orbitmill.studies.summary import fit_lines
 
     observations, orbits = (orbitmill.read_observations(*arguments.files), orbitmill.read_orbits(*arguments.orbits))
+    observations = selected(observations, expand_selection(arguments.objects))
     if observations.empty:
-        raise InputError(f"{', '.join(arguments.files)}: no observations follow the header")
+        dropped = ", ".join(f"{count} dropped ({reason})" for reason, count in observations.attrs["dropped"].items())
+        raise InputError(f"{', '.join(arguments.files)}: no observations to fit; {dropped or 'there are no rows'}")
+    observations = orbitmill.correct_observations(
+        observations,
+        debias_table=arguments.debias_table,
+        sigma_floor_mas=arguments.sigma_floor_mas,
+        file_values=not arguments.no_file_values,
+    )
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail before the work, not after
     with _progress_bar(observations["object"].nunique(), arguments.quiet) as bar:
-        result = orbitmill.fit_orbits(observations, orbits, model=model, solve=arguments.solve, progress=bar.update)
+        result = orbitmill.fit_orbits(
+            observations, orbits, model=model, solve=arguments.solve, physical=arguments.physical, progress=bar.update
+        )
     paths = arguments.out / "orbits.parquet", arguments.out / "residuals.parquet"
     orbitmill.write_table(result.residuals, paths[1])
     orbitmill.write_table(result.orbits, paths[0])

@@ -22,8 +22,10 @@ else:
     rule split_files:
         input:
             rules.compile_kernels.output,
+            manifests=[*rules.select_objects.output, *DATA_MANIFESTS],
             observations=local_files("observations"),
             orbits=local_files("orbits"),
+            physical=local_files("physical"),
         output:
             observations=each_shard(SHARD + "/acquired.parquet"),
             orbits=each_shard(SHARD + "/starting_orbits.parquet"),
@@ -34,5 +36,23 @@ else:
         params:
             library=LIBRARY,
             shards=SHARDS,
+            with_bulk=BULK_COUNT > 0,
         script:
             "../scripts/split_files.py"
+
+    rule split_gaia_bulk:
+        input:
+            rules.compile_kernels.output,
+            manifests=[*rules.select_objects.output, *([] if LOCAL_BULK else rules.download_gaia_bulk.output)],
+            local=lambda wildcards: LOCAL_BULK[int(wildcards.index) :][:1],
+        output:
+            RUN + "/shards/gaia_bulk/{index}.parquet",
+        log:
+            LOGS + "/split_gaia_bulk/{index}.log",
+        conda:
+            ENVIRONMENT
+        params:
+            library=LIBRARY,
+            shards=SHARDS,
+        script:
+            "../scripts/split_gaia_bulk.py"

@@ -6,6 +6,7 @@ from orbitmill.simulate.numbering import FIRST_NUMBER
 
 RUN = f"results/{config['run']}"
 SHARD = RUN + "/shards/{shard}"
+DOWNLOADS = RUN + "/downloads"
 LOGS = RUN + "/logs"
 ENVIRONMENT = "../../envs/orbitmill.yaml"
 
@@ -13,6 +14,8 @@ ENVIRONMENT = "../../envs/orbitmill.yaml"
 LIBRARY = source_digest()
 
 SIMULATED = config["source"] == "simulated"
+ONLINE = config["source"] == "archives"
+ARCHIVES = config["archives"]
 if SIMULATED:
     NUMBERS = FIRST_NUMBER, FIRST_NUMBER + config["simulation"]["objects"] - 1
 else:
@@ -22,6 +25,7 @@ SHARDS = shard_names(*NUMBERS, config["shards"]["size"])
 
 wildcard_constraints:
     shard=r"\d+-\d+",
+    index=r"\d+",
 
 
 def each_shard(pattern):
@@ -34,15 +38,36 @@ def local_files(kind):
 
     folder = Path(config["data_folder"]).expanduser()
     paths = []
-    for name in config["files"][kind]:
+    names = [] if SIMULATED else config["files"][kind] or []
+    for name in [names] if isinstance(names, str) else names:
         path = folder / name
         found = [str(path)] if path.exists() else sorted(glob(str(Path(escape(folder), name))))
         if not found:
             raise WorkflowError(f"files.{kind}: no file matches {path}; check data_folder")
         paths += found
-    if not paths:
-        raise WorkflowError(f"source is 'files', but files.{kind} names none")
     return paths
+
+
+def downloads(*services):
+    """The manifests of those services that the config turns on."""
+    wanted = {
+        "gaia": ARCHIVES["gaia"]["observations"] == "tap" or ARCHIVES["gaia"]["orbits"],
+        "jpl": ARCHIVES["jpl"]["orbits"] != "none" or ARCHIVES["jpl"]["radar"] or ARCHIVES["jpl"]["horizons_jd"],
+        "debias_table": ARCHIVES["debias_table"]["download"] and not config["files"]["debias_table"],
+    }
+    return [f"{DOWNLOADS}/{name}.json" for name in services if ONLINE and wanted.get(name, ARCHIVES[name])]
+
+
+# In this order their orbits are preferred as starts, after the local files.
+DATA_MANIFESTS = downloads("jpl", "gaia", "mpc", "hipparcos", "ssodnet")
+
+LOCAL_BULK = local_files("gaia_bulk")
+BULK_COUNT = len(LOCAL_BULK) or (20 if ONLINE and ARCHIVES["gaia"]["observations"] == "bulk" else 0)
+
+if config["source"] == "files" and not ((local_files("observations") or LOCAL_BULK) and local_files("orbits")):
+    raise WorkflowError("source is 'files', so files.observations and files.orbits must each name a file")
+if ONLINE and not (DATA_MANIFESTS or BULK_COUNT):
+    raise WorkflowError("source is 'archives', but nothing under `archives` is turned on; see config/quicklook.yaml")
 
 
 rule compile_kernels:

@@ -1,7 +1,10 @@
 rule correct_shard:
-    """Bring what was acquired into the observation table: TDB times and units, checked rows, no duplicates."""
+    """One observation table without duplicates, with each bias and weight in its own column."""
     input:
-        SHARD + "/acquired.parquet",
+        acquired=SHARD + "/acquired.parquet",
+        bulk=expand(RUN + "/shards/gaia_bulk/{index}.parquet", index=range(BULK_COUNT)),
+        debias_table=local_files("debias_table"),
+        manifests=downloads("debias_table"),
     output:
         SHARD + "/observations.parquet",
     log:
@@ -10,5 +13,7 @@ rule correct_shard:
         ENVIRONMENT
     params:
         library=LIBRARY,
+        settings=config["correct"],
+        first_shard=SHARDS[0],
     script:
         "../scripts/correct_shard.py"

@@ -2,10 +2,11 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: The configuration of a run. config/README.md explains each key; config/config.yaml holds the defaults.
 type: object
 additionalProperties: false
-required: [run, source, simulation, data_folder, files, shards, fit]
+required: [run, source, simulation, objects, data_folder, files, archives, correct, shards, fit]
 properties:
   run: {type: [string, integer], pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$"}
-  source: {enum: [simulated, files]}
+  source: {enum: [simulated, files, archives]}
+  objects: {type: array, items: {type: [integer, string], minimum: 1, minLength: 1, maxLength: 100}}
   simulation:
     type: object
     additionalProperties: false
@@ -23,6 +24,54 @@ properties:
     properties:
       observations: {type: array, items: {type: string}}
       orbits: {type: array, items: {type: string}}
+      physical: {type: array, items: {type: string}}
+      gaia_bulk: {type: array, items: {type: string}}
+      debias_table: {type: [string, "null"]}
+  archives:
+    type: object
+    additionalProperties: false
+    properties:
+      gaia:
+        type: object
+        additionalProperties: false
+        properties:
+          release: {enum: [fpr, dr3, dr2]}
+          observations: {enum: [none, tap, bulk]}
+          orbits: {type: boolean}
+      jpl:
+        type: object
+        additionalProperties: false
+        properties:
+          orbits: {enum: [none, single, bulk]}
+          radar: {type: boolean}
+          horizons_jd: {type: array, uniqueItems: true, maxItems: 50, items: {type: number, minimum: 2287400}}
+      mpc: {type: boolean}
+      hipparcos: {type: boolean}
+      ssodnet: {type: boolean}
+      debias_table:
+        type: object
+        additionalProperties: false
+        properties:
+          download: {type: boolean}
+          sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
+      connection:
+        type: object
+        additionalProperties: false
+        properties:
+          cache: {type: string}
+          timeout_s: {type: number, exclusiveMinimum: 0}
+          retries: {type: integer, minimum: 0}
+          backoff_s: {type: number, minimum: 0}
+          addresses:
+            type: object
+            propertyNames: {enum: [gaia_tap, gaia_bulk, jpl, horizons, mpc, debias_table, hipparcos, ssodnet]}
+            additionalProperties: {type: string, pattern: "^(https?://.+|esa|aip)$"}
+  correct:
+    type: object
+    additionalProperties: false
+    properties:
+      sigma_floor_mas: {type: number, exclusiveMinimum: 0}
+      file_values: {type: boolean}
   shards:
     type: object
     additionalProperties: false

@@ -1,10 +1,17 @@
 from job_log import logged
 
-from orbitmill import read_observations, write_table
+from orbitmill import correct_observations, read_observations, write_table
+from orbitmill.formats.bulk import read_bulk_shard
+from orbitmill.formats.manifest import Manifest
+from orbitmill.formats.merging import merge_observations
 
 with logged(snakemake.log[0]):
-    observations = read_observations(snakemake.input[0])
+    shard = snakemake.wildcards.shard
+    bulk = [read_bulk_shard(path, shard, shard == snakemake.params.first_shard) for path in snakemake.input.bulk]
+    observations = read_observations(snakemake.input.acquired)
+    if bulk:
+        observations = merge_observations([observations, *bulk])
+    inputs = Manifest(debias_table=next(iter(snakemake.input.debias_table), None)).including(*snakemake.input.manifests)
+    observations = correct_observations(observations, debias_table=inputs.debias_table, **snakemake.params.settings)
     write_table(observations, snakemake.output[0])
-    print(
-        f"{len(observations)} rows, {observations['defect'].count()} defective; dropped {observations.attrs['dropped']}"
-    )
+    print(f"{len(observations)} rows; biases {observations['bias_source'].value_counts().to_dict()}")

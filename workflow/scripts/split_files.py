@@ -1,11 +1,14 @@
 from job_log import logged
 
-from orbitmill import read_observations, read_orbits, write_table
-from orbitmill.formats.sharding import split_tables
+from orbitmill import write_table
+from orbitmill.formats.gathering import gather
+from orbitmill.formats.manifest import Manifest
+from orbitmill.formats.sharding import split_table
 
 with logged(snakemake.log[0]):
-    observations, orbits = (read_observations(*snakemake.input.observations), read_orbits(*snakemake.input.orbits))
-    for index, (rows, starts) in enumerate(split_tables(observations, orbits, snakemake.params.shards)):
-        write_table(rows, snakemake.output.observations[index])
-        write_table(starts, snakemake.output.orbits[index])
-    print(f"read {len(observations)} rows and {len(orbits)} orbits; dropped {observations.attrs['dropped']}")
+    local = {kind: list(snakemake.input[kind]) for kind in ("observations", "orbits", "physical")}
+    observations, orbits = gather(Manifest(**local).including(*snakemake.input.manifests), snakemake.params.with_bulk)
+    for table, paths in ((observations, snakemake.output.observations), (orbits, snakemake.output.orbits)):
+        for part, path in zip(split_table(table, snakemake.params.shards), paths, strict=True):
+            write_table(part, path)
+    print(f"read {len(observations)} rows and {len(orbits)} orbits; dropped {observations.attrs.get('dropped')}")

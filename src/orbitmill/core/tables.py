@@ -41,6 +41,9 @@ class Schema:
         count = len(values["object"])
         return {name: _column(values.get(name, _BLANKS[kind]), kind, count) for name, kind, _, _ in self.columns}
 
+    def empty(self) -> pd.DataFrame:
+        return self.table({"object": []})
+
     def table(self, values: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
         """A table with exactly these columns, in order; one that `values` lacks is blank."""
         table = pd.DataFrame(self.arrays(values), copy=False)

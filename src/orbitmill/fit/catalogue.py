@@ -119,5 +119,5 @@ def _orbit_rows(
         records.append(record)
     counts = {"n_obs": np.diff(arcs.edges), "n_transits": arcs.transit_counts}
     if not records:
-        return ORBITS.table({"object": []})
+        return ORBITS.empty()
     return orbit_table({**starts[["object", *_PHYSICAL_COLUMNS]], **pd.DataFrame(records), **counts})

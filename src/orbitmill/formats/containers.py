@@ -19,7 +19,7 @@ def is_binary(source: Source) -> bool:
     return source.data.startswith((b"PAR1", b"SIMPLE  ="))
 
 
-def read_cells(source: Source, known: Collection[str]) -> Cells | None:
+def read_cells(source: Source, known: Collection[str], min_known: int = 3) -> Cells | None:
     """The file's table. None for text in which no header has some of the `known` titles."""
     if source.data.startswith(b"PAR1"):
         try:
@@ -29,12 +29,11 @@ def read_cells(source: Source, known: Collection[str]) -> Cells | None:
     if is_binary(source):
         return _read_with_astropy(source, source.data, "FITS")
     if source.opening.startswith("<"):
-        if "<html" in source.opening or "<!doctype html" in source.opening:
-            raise source.error("is a web page, not a table; the service may have sent an error or been in maintenance")
+        source.refuse_web_page()
         if "votable" in source.opening:
             return _read_with_astropy(source, _checked_votable(source), "VOTable")
         return None
-    return read_delimited(source, known)
+    return read_delimited(source, known, min_known)
 
 
 def _checked_votable(source: Source) -> bytes:

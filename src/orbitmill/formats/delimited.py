@@ -35,7 +35,7 @@ def _find_header(lines: list[str], known: Collection[str], min_known: int) -> tu
     return None
 
 
-def read_delimited(source: Source, known: Collection[str], min_known: int = 3) -> Cells | None:
+def read_delimited(source: Source, known: Collection[str], min_known: int) -> Cells | None:
     """The table under a header with some of the `known` titles, all as text; None without such a header."""
     lines = source.text.split("\n")
     if (found := _find_header(lines, known, min_known)) is None:
@@ -55,7 +55,8 @@ def read_delimited(source: Source, known: Collection[str], min_known: int = 3) -
     if table is None:
         rows = [_checked_fields(source, lines, number, delimiter, titles) for number in numbers]
         table = pa.table({str(k): pa.array([row[k] for row in rows], pa.string()) for k in range(len(titles))})
-    return Cells(source, table.rename_columns(titles), numbers, decimal_comma=delimiter != ",")
+    places = [number + source.first_line - 1 for number in numbers]
+    return Cells(source, table.rename_columns(titles), places, decimal_comma=delimiter != ",")
 
 
 def _parse_quickly(body: list[str], delimiter: str, width: int) -> pa.Table | None:
@@ -81,5 +82,7 @@ def _checked_fields(source: Source, lines: list[str], number: int, delimiter: st
     named = max(k for k, title in enumerate(titles, 1) if title.strip())
     if len(fields) < named or any(field.strip() for field in fields[len(titles) :]):
         hint = "; the file may be cut short" if len(fields) < named and not any(lines[number:]) else ""
-        raise source.error(f"has {len(fields)} fields where the header has {named}{hint}", number)
+        raise source.error(
+            f"has {len(fields)} fields where the header has {named}{hint}", number + source.first_line - 1
+        )
     return fields + [""] * (len(titles) - len(fields))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orbitmill.core.frames import FPR_TO_TDB_SCALE, TCB_TO_TDB_SCALE
+from orbitmill.core.frames import FPR_TO_TDB_SCALE
 from orbitmill.core.status import Status
 from orbitmill.core.timescales import GAIA_ORIGIN_D, tcb_to_tdb
 from orbitmill.formats.catalogue_rows import at_storable_epochs, catalogue_table, from_upper_triangle
@@ -31,7 +31,8 @@ def _states(cells: Cells) -> Any:
 
 def read_gaia_orbits(cells: Cells) -> pd.DataFrame:
     epoch_name = "epoch_state_vector" if "epoch_state_vector" in cells else "osc_epoch"
-    scale = FPR_TO_TDB_SCALE if epoch_name == "epoch_state_vector" else TCB_TO_TDB_SCALE
+    # DR3's states agree with JPL's as they stand; the scale from TCB to TDB would leave them 2e-8 short in a.
+    scale = FPR_TO_TDB_SCALE if epoch_name == "epoch_state_vector" else np.ones(6)
     cells.require(("number_mp", epoch_name), "a Gaia orbit table")
     epochs = cells.floats(epoch_name)
     cells.mark(epochs == 0.0, Status.NO_STARTING_ORBIT, "Gaia published no orbit")

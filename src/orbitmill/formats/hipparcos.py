@@ -20,7 +20,7 @@ _ORIGIN_D = 2_440_000.0 - J2000_JD
 _MOONS = {901: "europa", 904: "titan", 905: "iapetus"}
 
 # FAST and NDAC reduced the same photons. This is how their residuals from JPL's orbits correlate in a transit.
-CONSORTIA_CORRELATION = 0.85
+CONSORTIA_CORRELATION = 0.87
 
 
 def is_annex(source: Source) -> bool:

@@ -39,7 +39,7 @@ def _schema_of(table: pd.DataFrame) -> Schema:
     raise InputError("only an orbit, observation or residual table can be written")
 
 
-def _arrow_schema(schema: Schema, provenance: dict[str, Any]) -> pa.Schema:
+def arrow_schema(schema: Schema, provenance: dict[str, Any]) -> pa.Schema:
     fields = [
         pa.field(name, _ARROW_TYPES[kind], metadata={"unit": unit, "description": description})
         for name, kind, unit, description in schema.columns
@@ -54,15 +54,15 @@ def _arrow_schema(schema: Schema, provenance: dict[str, Any]) -> pa.Schema:
     return pa.schema(fields, {_METADATA_KEY: json.dumps(about, sort_keys=True, default=str)})
 
 
-def _to_arrow(table: pd.DataFrame, arrow_schema: pa.Schema) -> pa.Table:
+def to_arrow(table: pd.DataFrame, layout: pa.Schema) -> pa.Table:
     table = _schema_of(table).table(table)
-    return pa.table([pa.array(table[field.name], field.type) for field in arrow_schema], schema=arrow_schema)
+    return pa.table([pa.array(table[field.name], field.type) for field in layout], schema=layout)
 
 
-def _writer(path: Path, arrow_schema: pa.Schema) -> pyarrow.parquet.ParquetWriter:
+def parquet_writer(path: Path, layout: pa.Schema) -> pyarrow.parquet.ParquetWriter:
     # Dictionaries only slow down columns of measurements.
-    repetitive = [field.name for field in arrow_schema if pa.types.is_string(field.type)]
-    return pyarrow.parquet.ParquetWriter(path, arrow_schema, use_dictionary=repetitive)
+    repetitive = [field.name for field in layout if pa.types.is_string(field.type)]
+    return pyarrow.parquet.ParquetWriter(path, layout, use_dictionary=repetitive)
 
 
 def table_suffix(path: PathLike) -> str:
@@ -82,9 +82,9 @@ def write_table(table: pd.DataFrame, path: PathLike) -> None:
                 table[name] = [None if cell is None else json.dumps(cell.tolist()) for cell in table[name]]
             table.to_csv(temporary, index=False)
         else:
-            arrow_schema = _arrow_schema(schema, table.attrs)
-            with _writer(temporary, arrow_schema) as writer:
-                writer.write_table(_to_arrow(table, arrow_schema))
+            layout = arrow_schema(schema, table.attrs)
+            with parquet_writer(temporary, layout) as writer:
+                writer.write_table(to_arrow(table, layout))
 
 
 def write_plain(table: pd.DataFrame, path: PathLike) -> None:
@@ -92,13 +92,13 @@ def write_plain(table: pd.DataFrame, path: PathLike) -> None:
     arrow = pa.Table.from_pandas(table, preserve_index=False)
     with replacing(path) as temporary:
         arrow = arrow.replace_schema_metadata({_METADATA_KEY: json.dumps(table.attrs)})
-        with _writer(temporary, arrow.schema) as writer:
+        with parquet_writer(temporary, arrow.schema) as writer:
             writer.write_table(arrow)
 
 
 def join_files(paths: Iterable[PathLike], path: PathLike, schema: Schema, provenance: dict[str, Any]) -> None:
     """Stack Parquet files that we wrote, holding one at a time in memory."""
-    with replacing(path) as temporary, _writer(temporary, _arrow_schema(schema, provenance)) as writer:
+    with replacing(path) as temporary, parquet_writer(temporary, arrow_schema(schema, provenance)) as writer:
         for part in paths:
             writer.write_table(pyarrow.parquet.read_table(part))
 

@@ -1,21 +1,29 @@
-"""Dividing observations, with their starting orbits, among the workflow's shards."""
+"""Selecting objects, and dividing tables among the workflow's shards."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import pandas as pd
 
+from orbitmill.core.arrays import Ints
+from orbitmill.core.provenance import without
 from orbitmill.core.shards import shard_of
 
 
-def split_tables(
-    observations: pd.DataFrame, orbits: pd.DataFrame, shards: Sequence[str]
-) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-    """For each shard its observations, and the orbits of the objects in them."""
-    homes = {name: shard_of(name, shards) for name in observations["object"].unique()}
-    rows = [table.groupby(table["object"].map(homes)).indices for table in (observations, orbits)]
+def selected(observations: pd.DataFrame, objects: Collection[str] | None) -> pd.DataFrame:
+    if objects is None:
+        return observations
+    return without(observations, ~observations["object"].isin(objects), "of an object that was not selected")
+
+
+def shard_rows(table: pd.DataFrame, shards: Sequence[str]) -> dict[str, Ints]:
+    homes = {name: shard_of(name, shards) for name in table["object"].unique()}
+    return table.groupby(table["object"].map(homes)).indices
+
+
+def split_table(table: pd.DataFrame, shards: Sequence[str]) -> Iterator[pd.DataFrame]:
+    rows = shard_rows(table, shards)
     for shard in shards:
-        parts = observations.take(rows[0].get(shard, [])), orbits.take(rows[1].get(shard, []))
+        part = table.take(rows.get(shard, []))
         if shard != shards[0]:  # so that the sum over the shards counts each dropped row once
-            for part in parts:
-                part.attrs["dropped"] = {}
-        yield parts
+            part.attrs["dropped"] = {}
+        yield part

@@ -1,7 +1,6 @@
 """Opening an input file: compression, text encoding and line ends are dealt with here, once."""
 
 import codecs
-import copy
 import gzip
 import hashlib
 import io
@@ -30,9 +29,10 @@ _MARKS = (
 class Source:
     """One input file, unpacked."""
 
-    def __init__(self, path: PathLike, name: str | None = None) -> None:
-        """`name` is what messages call the file, if not its path."""
-        self.name = name or os.fspath(path)
+    first_line = 1
+
+    def __init__(self, path: PathLike) -> None:
+        self.name = os.fspath(path)
         try:
             if Path(path).stat().st_size > MAX_BYTES:
                 raise self._too_large()
@@ -49,11 +49,21 @@ class Source:
 
     def holding(self, text: str) -> "Source":
         """The same file, as the text that it wraps."""
-        inner = copy.copy(self)
-        inner.data = text.encode()
-        for cached in ("text", "opening"):
-            vars(inner).pop(cached, None)
+        inner = Source.of_bytes(self.name, text.encode())
+        inner.sha256 = self.sha256
         return inner
+
+    @classmethod
+    def of_bytes(cls, name: str, data: bytes, first_line: int = 1) -> "Source":
+        """A part of the named file."""
+        part = cls.__new__(cls)
+        part.name, part.data, part.first_line, part.sha256 = name, data, first_line, ""
+        return part
+
+    def refuse_web_page(self) -> None:
+        head = self.data[:2000].lstrip().lower()
+        if head.startswith(b"<") and (b"<html" in head or b"<!doctype html" in head):
+            raise self.error("is a web page, not a table; the service may have sent an error or been in maintenance")
 
     def provenance(self) -> dict[str, str]:
         return {"file": Path(self.name).name, "sha256": self.sha256}

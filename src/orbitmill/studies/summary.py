@@ -3,9 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from orbitmill.core.designations import sort_key
 from orbitmill.core.status import Status
+from orbitmill.formats.manifest import Manifest
 
 _MAX_LISTED = 12
+_MAX_NOTES = 4
 
 
 def _plural(count: int, noun: str) -> str:
@@ -15,7 +18,8 @@ def _plural(count: int, noun: str) -> str:
 def status_lines(orbits: pd.DataFrame, verb: str) -> list[str]:
     """How many objects succeeded, why the others did not, and what was dropped on reading."""
     failed = orbits[orbits["status"] != Status.CONVERGED]
-    label = " (SIMULATED data)" if orbits["simulated"].any() else ""
+    simulated = orbits["simulated"].sum()
+    label = "" if not simulated else " (SIMULATED data)" if simulated == len(orbits) else f" ({simulated:,} SIMULATED)"
     lines = [f"{len(orbits) - len(failed):,} of {_plural(len(orbits), 'object')} {verb}{label}."]
     for status, group in failed.groupby("status"):
         lines.append(f"  {status}: {len(group):,}")
@@ -26,18 +30,23 @@ def status_lines(orbits: pd.DataFrame, verb: str) -> list[str]:
     warnings = orbits.loc[orbits["status"] == Status.CONVERGED, "status_detail"].value_counts()
     lines += [f"Warning for {_plural(count, 'object')}: {warning}." for warning, count in warnings.items()]
     for reason, count in orbits.attrs.get("dropped", {}).items():
-        lines.append(f"Dropped on reading ({reason}): {_plural(count, 'row')}.")
+        first = orbits.attrs.get("first_dropped", {}).get(reason)
+        lines.append(
+            f"Dropped on reading ({reason}): {_plural(count, 'row')}{f'; the first at {first}' if first else ''}."
+        )
     return lines
 
 
 def fit_lines(orbits: pd.DataFrame) -> list[str]:
     """Each object if there are few, else medians."""
     lines = status_lines(orbits, "fitted")
+    if raw := orbits["n_not_debiased"].sum():
+        lines.append(f"NOT DEBIASED: {_plural(raw, 'row')} from old star catalogues, for want of the debiasing table.")
     good = orbits[orbits["status"] == Status.CONVERGED]
     if len(good) > _MAX_LISTED:
         lines.append(
             f"{good['n_obs'].sum():,} rows, {good['n_rejected'].sum() / good['n_obs'].sum():.2%} rejected. Medians: "
-            f"{good['n_transits'].median():.0f} transits, reduced chi2 {good['chi2_reduced'].median():.3f}, "
+            f"{good['n_obs'].median():.0f} rows, reduced chi2 {good['chi2_reduced'].median():.3f}, "
             f"sigma_a/a {(good['sigma_a'] / good['a']).median():.1e}."
         )
     elif len(good):
@@ -48,6 +57,17 @@ def fit_lines(orbits: pd.DataFrame) -> list[str]:
                 f"{row.object:>10} {row.n_obs:6d} {row.n_rejected:8d} {row.chi2_reduced:8.3f} {row.a:14.10f} "
                 f"{row.sigma_a / row.a:9.2e}{drift}"
             )
+    return lines
+
+
+def acquisition_lines(inputs: Manifest, orbits: pd.DataFrame, folder: str) -> list[str]:
+    """What the services did not have, and the selected objects that so have no row."""
+    lines = [f"Note: {note}" for note in inputs.notes[-_MAX_NOTES:]]
+    if len(inputs.notes) > _MAX_NOTES:
+        lines.append(f"{len(inputs.notes) - _MAX_NOTES:,} more notes are in {folder}.")
+    if absent := sorted(set(inputs.objects or ()) - set(orbits["object"]), key=sort_key):
+        names = ", ".join(absent[:_MAX_LISTED]) + ", ..." * (len(absent) > _MAX_LISTED)
+        lines.append(f"No observations of {_plural(len(absent), 'selected object')}: {names}")
     return lines
 
 

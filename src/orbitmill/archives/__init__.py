@@ -1,0 +1,1 @@
+"""One client for each service. This is the only code that touches the network."""

@@ -1,0 +1,47 @@
+# These rules leave only lists of cached files, since Snakemake deletes a failed job's outputs. They take no hash
+# of the library, and the connection's settings are no parameters: changing either fetches nothing again.
+
+
+rule select_objects:
+    output:
+        DOWNLOADS + "/objects.json",
+    log:
+        LOGS + "/select_objects.log",
+    conda:
+        ENVIRONMENT
+    params:
+        objects=config["objects"],
+        resolve=ONLINE,
+    script:
+        "../scripts/select_objects.py"
+
+
+rule download:
+    """One job for each service, so that none gets two requests at a time."""
+    input:
+        rules.select_objects.output,
+    output:
+        DOWNLOADS + "/{service}.json",
+    log:
+        LOGS + "/download/{service}.log",
+    wildcard_constraints:
+        service="gaia|jpl|mpc|hipparcos|ssodnet|debias_table",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=lambda wildcards: ARCHIVES[wildcards.service],
+    script:
+        "../scripts/download.py"
+
+
+rule download_gaia_bulk:
+    output:
+        DOWNLOADS + "/gaia_bulk/{index}.json",
+    log:
+        LOGS + "/download_gaia_bulk/{index}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        release=ARCHIVES["gaia"]["release"],
+    script:
+        "../scripts/download_gaia_bulk.py"

@@ -1,0 +1,9 @@
+from job_log import logged
+
+from orbitmill.formats.bulk import split_bulk_file
+from orbitmill.formats.manifest import Manifest
+
+with logged(snakemake.log[0]):
+    inputs = Manifest(gaia_bulk=list(snakemake.input.local)).including(*snakemake.input.manifests)
+    rows = split_bulk_file(inputs.gaia_bulk[0], snakemake.output[0], snakemake.params.shards, inputs.objects)
+    print(f"{rows} rows from {inputs.gaia_bulk[0]}")
