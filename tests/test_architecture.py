@@ -1,6 +1,11 @@
 import ast
+from dataclasses import fields
+
+import yaml
 
 import orbitmill
+from orbitmill.core.schemas import OBSERVATIONS, ORBITS, RESIDUALS
+from orbitmill.core.status import Status
 from tests.reference_data import ROOT
 
 LAYERS = [
@@ -35,3 +40,16 @@ def test_every_public_name_exists_and_is_documented():
     for name in orbitmill.__all__:
         assert getattr(orbitmill, name) is not None
         assert f"`{name}" in manual
+
+
+def test_the_manual_has_every_column_status_switch_and_config_key():
+    def keys(settings, prefix=""):
+        for key, value in settings.items():
+            yield from keys(value, f"{prefix}{key}.") if isinstance(value, dict) and value else [prefix + key]
+
+    names = {
+        "docs/tables.md": [*ORBITS.names, *RESIDUALS.names, *OBSERVATIONS.names, *Status],
+        "docs/fit.md": [field.name for field in fields(orbitmill.Model)],
+        "config/README.md": keys(yaml.safe_load((ROOT / "config/config.yaml").read_text())),
+    }
+    assert [name for page in names for name in names[page] if f"`{name}`" not in (ROOT / page).read_text()] == []

@@ -143,7 +143,7 @@ def test_every_kind_of_80_column_record(read):
     assert observer_km(table)[1] == pytest.approx([-6063.891, 2951.8836, 137600.072])
     assert np.linalg.norm(observer_km(table)[2]) == pytest.approx(6378.137 + 0.527)
     assert table.loc[3, ["delay_us", "sigma_delay_us", "surface_bounce"]].tolist() == [59512323.0, 10.0, True]
-    assert table.loc[4, ["doppler_hz", "sigma_doppler_hz", "frequency_mhz"]].tolist() == [-115417.1, 25.0, 8560.0]
+    assert table.loc[4, ["doppler_hz", "sigma_doppler_hz", "frequency_mhz"]].tolist() == [-115417.1, 2.5, 8560.0]
     assert (table["time_tdb_d"][3] * DAY_S - 66.184) % 60 == pytest.approx(0.0015, abs=0.002)  # a whole minute
     assert table.loc[5, ["ra_deg", "dec_deg"]].tolist() == pytest.approx([210.1, -0.85])
     assert table["precision_mas"][5] == pytest.approx(90_000, rel=1e-3)
@@ -208,6 +208,23 @@ def test_the_three_layouts_of_jpl_radar_agree(read):
     assert_identical(
         read(" 12345 Name   2010-03-04 05:30:00   -1154.17   0.250 Hz PP   8560 DSS 14    Arecibo  "), table
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "  7| 10.5| 20.5| 8000.25001| 0.04|100.5|  9.5|1\n  7| 10.5| 20.5| 8000.25002| 0.04|100.6| 12.5|2",
+        "12345 Name\t2010-03-04 05:30:00\t-1154.17\t0.250\tHz\t8560\t251\t253\tP",
+    ],
+)
+def test_files_without_a_header_as_spreadsheets_save_them(read, text):
+    commas = text.replace("|", ",").replace("\t", ",")
+    assert_identical(read(commas), read(text))
+    assert_identical(read("A title\n\n" + commas.replace(",", ";").replace(".", ",")), read(text))
+
+
+def test_a_time_with_an_offset_is_utc():
+    assert records.iso_day("2020-01-01T05:30:00+05:30") == records.iso_day("2019-12-31 19:00:00-0500") == 7304.5
 
 
 def test_overlapping_files_merge_but_a_fast_camera_keeps_its_frames(read):
@@ -288,7 +305,7 @@ def test_apollos_radar_is_the_same_in_three_formats():
     tables = [read_observations(ASTROMETRY / name) for name in ("1862_radar.txt", "1862.obs", "1862.rwo")]
     jpl, *others = (table.query("transmitter.notna()").sort_values("observation_id") for table in tables)
     for other in others:
-        for column in ("time_tdb_d", "delay_us", "sigma_delay_us", "doppler_hz", "surface_bounce"):
+        for column in ("time_tdb_d", "delay_us", "sigma_delay_us", "doppler_hz", "sigma_doppler_hz", "surface_bounce"):
             assert other[column].tolist() == pytest.approx(jpl[column].tolist(), rel=0, abs=1e-3, nan_ok=True)
 
 

@@ -1,4 +1,4 @@
-"""Asteroid orbits from Gaia astrometry.
+"""Asteroid orbits from Gaia and ground-based astrometry.
 
 The names in `__all__` are the public interface. The subpackages are internal and may change in any release.
 """

@@ -1,4 +1,4 @@
-"""The functions behind `orbitmill fit` and `orbitmill propagate`."""
+"""The functions behind the commands and the rules."""
 
 import os
 from collections.abc import Callable, Sequence

@@ -79,13 +79,16 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _announce_compilation() -> None:
+    from orbitmill.core.jit import cache_folder
+
+    if not any(cache_folder().rglob("*.nbi")):
+        print("The first run compiles its kernels; later runs reuse them.", file=sys.stderr)
+
+
 def _progress_bar(total: int, quiet: bool) -> Any:
     from tqdm import tqdm
 
-    from orbitmill.core.jit import cache_folder
-
-    if not quiet and not any(cache_folder().rglob("*.nbi")):
-        print("Compiling the kernels; later runs reuse them.", file=sys.stderr)
     interval_s = 0.2 if sys.stderr.isatty() else 10.0
     return tqdm(total=total, unit=" objects", delay=1.0, mininterval=interval_s, disable=quiet, smoothing=0.05)
 
@@ -134,6 +137,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names need not fit the terminal's encoding
+    if not arguments.quiet:
+        _announce_compilation()
     try:
         lines = arguments.command(arguments, orbitmill.Model.preset(arguments.model, **dict(arguments.switches)))
     except (InputError, OSError) as error:

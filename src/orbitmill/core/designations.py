@@ -19,7 +19,7 @@ _FULL_NAMES = [
     for pattern in (
         rf"\(?({_PROVISIONAL}|{_SURVEY})\)?",  # (2014 AA)
         r"\((\d+)\)(?: .*)?",  # (433) Eros
-        r"(\d+)(?: .*)?",  # 433 Eros (A898 PA)
+        r"(\d+)(?! \d{3}\b)(?: .*)?",  # 433 Eros (A898 PA), but not 1 566
         r"([1-9]\d*[PDI](?:-[A-Z]{1,2})?)(?:/.*)?",  # 1P/Halley
         r"\(?([PCDXA]/-?\d+ [A-Z]+\d*(?:-[A-Z])?)\)?(?: \(.*\))?",  # C/1995 O1 (Hale-Bopp)
     )

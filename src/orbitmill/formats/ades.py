@@ -193,6 +193,6 @@ def read_json(source: Source, entries: list[Fields]) -> pd.DataFrame:
 
 
 def read_table(cells: Cells) -> pd.DataFrame:
-    columns = {name: cells.text(name).tolist() for name in cells.names}
+    columns = {name: cells.text(name).tolist() for name in cells.names if name != "remarks"}
     rows = (_clean(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True))
     return _table(Records(cells.source, "ADES", cells.counted_by), zip(cells.places, rows, strict=True))

@@ -43,11 +43,8 @@ def read_gaia_orbits(cells: Cells) -> pd.DataFrame:
 
     triangles = cells.lists("h_state_vector_var_covar_matrix")
     whole = [cell is not None and len(cell) == 21 and bool(np.isfinite(cell).all()) for cell in triangles]
-    cells.mark(
-        [cell is not None for cell in triangles] & ~np.array(whole, bool),
-        Status.INVALID_INPUT,
-        "the covariance is not 21 numbers",
-    )
+    damaged = [cell is not None and not usable for cell, usable in zip(triangles, whole, strict=True)]
+    cells.mark(damaged, Status.INVALID_INPUT, "the covariance is not 21 numbers")
     covariances = [
         from_upper_triangle(cell, 6) * np.outer(scale, scale) if cell is not None and usable else None
         for cell, usable in zip(triangles, whole, strict=True)

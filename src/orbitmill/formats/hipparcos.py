@@ -1,7 +1,5 @@
 """The Hipparcos Solar System annex (CDS I/239, `solar_ha.dat`): one abscissa a record."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -12,27 +10,34 @@ from orbitmill.core.status import Status
 from orbitmill.core.technique import Technique
 from orbitmill.core.timescales import tt_to_tdb
 from orbitmill.formats.numbering import numbered
-from orbitmill.formats.records import number
+from orbitmill.formats.records import optional_number, split_cells
 from orbitmill.formats.source import Source
 
-_RECORD = re.compile(r"^ *\d{1,3} *(\| *-?\d+[.,]\d+ *){6}\| *[12] *$", re.MULTILINE)
 _ORIGIN_D = 2_440_000.0 - J2000_JD
+_MISSION = (7700.0, 9300.0)  # 1989 to 1993, in the days of the file
 _MOONS = {901: "europa", 904: "titan", 905: "iapetus"}
 
 # FAST and NDAC reduced the same photons. This is how their residuals from JPL's orbits correlate in a transit.
 CONSORTIA_CORRELATION = 0.87
 
 
+def _record(line: str) -> list[float] | None:
+    """Object, RA, Dec, time, light time, angle, sigma and consortium."""
+    values = [optional_number(cell) for cell in split_cells(line)]
+    sound = len(values) == 8 and np.isfinite(values).all() and values[0] in range(1, 1000) and values[7] in (1, 2)
+    return values if sound and _MISSION[0] < values[3] < _MISSION[1] and values[6] > 0.0 else None
+
+
 def is_annex(source: Source) -> bool:
-    return _RECORD.search(source.text, 0, 10_000) is not None
+    return any(map(_record, source.text[:2000].split("\n")))
 
 
 def read_annex(source: Source) -> pd.DataFrame:
     rows, unreadable = [], []
     for line_number, line in enumerate(source.text.split("\n"), 1):
-        if _RECORD.match(line) and number(line.split("|")[6]) > 0.0:
-            rows.append([number(field) for field in line.split("|")])
-        elif line.strip() and line[0] != "#" and (rows or "|" in line):
+        if values := _record(line):
+            rows.append(values)
+        elif line.strip("|;,\t ") and line[0] != "#" and (rows or len(split_cells(line)) == 8):
             unreadable.append(line_number)
     ids, ra_deg, dec_deg, tt_d, _, angle_deg, sigma_mas, _ = np.array(rows).reshape(-1, 8).T
     moon = np.isin(ids, list(_MOONS))

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from orbitmill.core.designations import object_name
-from orbitmill.formats.records import Records, iso_day, number, radar_measurement
+from orbitmill.formats.records import Records, iso_day, number, radar_measurement, split_cells
 from orbitmill.formats.source import Source
 
 # JPL's numbers and names of the antennas, and the MPC's codes.
@@ -29,7 +29,7 @@ _LAYOUTS = [
 
 
 def mpc_code(antenna: Any) -> str:
-    text = str(antenna).replace(" ", "")
+    text = str(antenna).replace(" ", "").removesuffix(".0")
     return _STATIONS.get(text.lower(), text)
 
 
@@ -47,6 +47,7 @@ def _add(records: Records, entry: Mapping[str, Any]) -> None:
 
 
 def _match(line: str) -> re.Match[str] | None:
+    line = "\t".join(split_cells(line))
     return _LAYOUTS[0].match(line) or _LAYOUTS[1].match(line)
 
 

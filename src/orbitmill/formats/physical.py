@@ -37,7 +37,9 @@ def _cells(source: Source) -> Cells | None:
 
 def _read(source: Source) -> pd.DataFrame:
     cells = _cells(source)
-    present = {ours: [title for title in titles if cells and title in cells] for ours, titles in _TITLES.items()}
+    present = {
+        ours: [title for title in titles if cells is not None and title in cells] for ours, titles in _TITLES.items()
+    }
     if cells is None or not present["object"] or not (present["diameter_km"] or present["albedo"]):
         raise source.error("is not a table of physical properties: expected object, and diameter_km or albedo")
     names = cells.text(present["object"][0])

@@ -25,7 +25,7 @@ from orbitmill.observe.stations import terrestrial_km
 
 _FIRST_DAY, _LAST_DAY = civil_day(1600, 1, 1), civil_day(2640, 1, 1)
 _OCCULTATION_STATIONS = ("244", "275")
-_ISO_TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d(?:[.,]\d*)?) ?(?:Z|\+00:?00)?")
+_ISO_TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d(?:[.,]\d*)?) ?(?:Z|([+-])(\d\d):?(\d\d))?")
 
 # Column 15 of the MPC's records. Any other letter is some electronic detector.
 _MODES = {
@@ -54,12 +54,20 @@ def optional_number(text: Any) -> float:
         return math.nan
 
 
+def split_cells(line: str) -> list[str]:
+    """The cells of a line without a header, whichever separator a spreadsheet gave it."""
+    separator = next((mark for mark in "|;\t" if mark in line), ",")
+    return [cell.strip(' "') for cell in line.rstrip(separator + " ").split(separator)]
+
+
 def iso_day(text: str) -> float:
     """Civil days from J2000. Some writers round the seconds up to 60."""
     match = _ISO_TIME.fullmatch(text.strip())
     if not match or int(match[4]) > 23 or int(match[5]) > 59 or number(match[6]) >= 61:
         raise ValueError(f"{text!r} is not a time such as 2020-01-31T23:59:59.5Z")
     seconds = 3600 * int(match[4]) + 60 * int(match[5]) + number(match[6])
+    if match[7]:
+        seconds -= int(match[7] + "1") * (3600 * int(match[8]) + 60 * int(match[9]))
     return civil_day(int(match[1]), int(match[2]), int(match[3])) + seconds / DAY_S
 
 

@@ -16,7 +16,7 @@ from orbitmill.core.errors import InputError
 PathLike = str | os.PathLike[str]
 
 # A file is read whole. One bulk file of the Gaia archive unpacks to 1.4 GB.
-MAX_BYTES = 4 * 2**30
+MAX_BYTES = 2 * 2**30
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -106,7 +106,7 @@ class Source:
                 raise self.error(f"is not valid {encoding} text ({error.reason})") from error
             # A legacy code page can only change the spelling of names, and objects go by their numbers.
             text = self.data.decode("latin-1")
-        text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+        text = text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\xa0", " ")
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
     @cached_property

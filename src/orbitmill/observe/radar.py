@@ -119,6 +119,7 @@ def _round_trip(path: Trajectory, echoes: Echoes, shift_d: float) -> tuple[Float
     return delay_d, _dot(gradient[:, None], states[:, 1:, :3])
 
 
+@np.errstate(invalid="ignore")  # a wild trial orbit gives NaN, on which the fit retreats
 def linearise(path: Trajectory, echoes: Echoes, radius_au: float) -> Floats:
     """The observation equations (row, column) in units of each row's sigma: partials, then the residual."""
     before, now, after = (
