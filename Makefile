@@ -40,6 +40,8 @@ $(BIN)/python:
 
 .venv/installed-test: .venv/installed
 	$(BIN)/python $(INSTALL) --editable ".[test]"
+	$(BIN)/python $(INSTALL) --editable ".[oracle]" || { [ -z "$$CI" ] && \
+		echo "ASSIST did not build (it needs a C compiler), so the tests that compare with it will skip."; }
 	@touch $@
 
 .venv-benchmarks/installed: pyproject.toml constraints.txt

@@ -28,11 +28,11 @@ def simulate_with(monkeypatch, change):
 
 
 def test_covariances_are_honest_over_a_thousand_objects(read_archive):
-    survey = simulation.simulate_survey(range(FIRST_NUMBER, FIRST_NUMBER + 1000), simulation.SurveySettings(seed=2))
+    survey = simulation.simulate_survey(range(FIRST_NUMBER, FIRST_NUMBER + 1010), simulation.SurveySettings(seed=2))
     result = fit_orbits(read_archive(survey.observations), survey.catalogue)
     distances = mahalanobis2(result, survey)
     print(f"{len(distances)} objects: mean {distances.mean():.3f}")
-    assert len(distances) >= 995
+    assert len(distances) >= 1000
     assert distances.mean() == pytest.approx(6, abs=0.4)
     assert result.orbits["chi2_reduced"].mean() == pytest.approx(1, abs=0.01)
     outlier, rejected = result.residuals["archive_rejected"], result.residuals["rejected"]

@@ -3,6 +3,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from astropy.time import Time
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from orbitmill.core import timescales
 from orbitmill.core.constants import DAY_S, J2000_JD
@@ -17,6 +19,13 @@ def test_conversions_match_astropy_to_a_microsecond(pair):
     expected = getattr(Time(J2000_JD, DAYS, format="jd", scale=source), target)
     ours = getattr(timescales, f"{source}_to_{target}")(DAYS)
     assert np.abs(ours - ((expected.jd1 - J2000_JD) + expected.jd2)).max() * DAY_S < 1e-6
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.floats(-10_000, 30_000))
+def test_a_time_survives_the_way_through_every_scale(utc_d):
+    tcb_d = timescales.tdb_to_tcb(timescales.tt_to_tdb(timescales.utc_to_tt(utc_d)))
+    assert abs(timescales.tt_to_utc(timescales.tdb_to_tt(timescales.tcb_to_tdb(tcb_d))) - utc_d) * DAY_S < 2e-6
 
 
 def test_the_leap_second_of_2016():

@@ -51,6 +51,7 @@ def real_archives(archives):
         records += pd.read_csv(path, dtype=str).to_dict("records")
     lookups = {object_name(record["full_name"]): loopback.lookup_reply(record) for record in records}
     lookups |= {path.stem: path.read_bytes() for path in (DATA / "orbits/sbdb").glob("*.json")}
+    lookups["Apophis"] = lookups["99942"]
     histories = {path.stem: {"OBS80": path.read_text()} for path in ASTROMETRY.glob("*.obs")}
     histories["319"] = {"XML": (ASTROMETRY / "319_occultations.xml").read_text()}
     echoes = {"1566": (ASTROMETRY / "1566_radar.json").read_bytes()}
