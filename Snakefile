@@ -5,12 +5,16 @@ from pathlib import Path
 
 from snakemake.utils import min_version, validate
 
+from orbitmill.core.settings import typed
+
 min_version("9.0")
 
 
 configfile: Path(workflow.basedir, "config/config.yaml")
 
 
+# `--config` passes nested values as text.
+config.update({key: typed(config[key]) for key in ("simulation", "archives", "correct", "shards", "fit")})
 validate(config, "workflow/schemas/config.schema.yaml")
 
 

@@ -51,9 +51,9 @@ def test_the_reference_fits(name, model, rows, chi2, al_scatter, sigma, from_jpl
 
 @pytest.mark.parametrize("model", ["best", "fpr", NO_SIZE])
 def test_icarus_loses_its_bad_transit_and_little_else(model):
-    blind = orbitmill.read_observations(ARCS["1566"]).assign(archive_rejected=False)
-    residuals = orbitmill.fit_orbits(blind, jpl_orbits(), model=model).residuals
-    bad = residuals["transit_id"] == 39017989653836333
+    rows = orbitmill.read_observations(ARCS["1566"])
+    residuals = orbitmill.fit_orbits(rows.assign(archive_rejected=False), jpl_orbits(), model=model).residuals
+    bad = residuals["transit_id"] == rows.groupby("transit_id")["archive_rejected"].sum().idxmax()
     assert bad.sum() == 8
     assert residuals["rejected"][bad].all()
     assert residuals["rejected"][~bad].sum() <= 3

@@ -113,13 +113,13 @@ def test_every_syntax_of_ades_gives_the_same_table(read, content):
 
 
 SATELLITE, ROVER = record(kind="S", station="C51"), record(kind="V", station="247")
-RADAR = "12345         R2010 03 04.229167   5951232300  -    11541710   8560 253 JPLRS251"
+RADAR = "12345         R2010 03 04.229167   1234567800  -    22334450   8560 253 JPLRS251"
 LINES = [
     record(),
     SATELLITE,
-    second_line(SATELLITE, "1 - 6063.8910 + 2951.8836 +137600.072"),
+    second_line(SATELLITE, "1 - 1000.2500 + 2000.5000 +130000.125"),
     ROVER,
-    second_line(ROVER, "1 282.1385   +00.0000     527"),
+    second_line(ROVER, "1 100.2500   +00.0000     500"),
     RADAR,
     second_line(RADAR, "S        10000           2500"),
     record("1890 03 04.5", "000", " ", " ", place="14 00.4     -00 51"),
@@ -140,10 +140,10 @@ def test_every_kind_of_80_column_record(read):
     ]
     assert table["object"][5:].tolist() == ["12345", "2014 AA", "C/1995 O1"]
     assert table.loc[0, ["ra_deg", "dec_deg", "magnitude"]].tolist() == pytest.approx([344.6655, -5.39536111, 17.5])
-    assert observer_km(table)[1] == pytest.approx([-6063.891, 2951.8836, 137600.072])
-    assert np.linalg.norm(observer_km(table)[2]) == pytest.approx(6378.137 + 0.527)
-    assert table.loc[3, ["delay_us", "sigma_delay_us", "surface_bounce"]].tolist() == [59512323.0, 10.0, True]
-    assert table.loc[4, ["doppler_hz", "sigma_doppler_hz", "frequency_mhz"]].tolist() == [-115417.1, 2.5, 8560.0]
+    assert observer_km(table)[1] == pytest.approx([-1000.25, 2000.5, 130000.125])
+    assert np.linalg.norm(observer_km(table)[2]) == pytest.approx(6378.137 + 0.5)
+    assert table.loc[3, ["delay_us", "sigma_delay_us", "surface_bounce"]].tolist() == [12345678.0, 10.0, True]
+    assert table.loc[4, ["doppler_hz", "sigma_doppler_hz", "frequency_mhz"]].tolist() == [-223344.5, 2.5, 8560.0]
     assert (table["time_tdb_d"][3] * DAY_S - 66.184) % 60 == pytest.approx(0.0015, abs=0.002)  # a whole minute
     assert table.loc[5, ["ra_deg", "dec_deg"]].tolist() == pytest.approx([210.1, -0.85])
     assert table["precision_mas"][5] == pytest.approx(90_000, rel=1e-3)
@@ -328,7 +328,7 @@ def test_the_mpcs_copies_give_way_to_the_originals(read):
     copies = sum(line.endswith(b"248") for line in history.splitlines())
     assert read(annex, history).attrs["dropped"] == {"the MPC's copy of a Gaia or Hipparcos row": copies}
     copy = record(kind="S", station="258", name="01566")
-    copy = [copy, second_line(copy, "1 - 6063.8910 + 2951.8836 +137600.072")]
+    copy = [copy, second_line(copy, "1 - 1000.2500 + 2000.5000 +130000.125")]
     assert (len(read(copy)), len(read(copy, ARCS["1566"].read_bytes()))) == (1, 103)
 
 

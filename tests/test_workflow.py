@@ -24,7 +24,7 @@ def test_the_default_run(tmp_path):
     orbits = pd.read_parquet(tmp_path / "results/demo/orbits.parquet")
     assert (orbits["status"] == "converged").sum() > 1980
     assert "Nothing to be done" in snakemake(tmp_path)
-    again = snakemake(tmp_path, "--dry-run", fit={"model": "fpr"})
+    again = snakemake(tmp_path, "--dry-run", "--config", "fit={switches: {moon: false, max_steps: 900}}")
     assert "fit_shard" in again
     assert "simulate_shard" not in again
 

@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import json
 import math
 import sys
 from collections.abc import Sequence
@@ -11,16 +10,14 @@ from typing import Any
 
 import orbitmill
 from orbitmill.core.errors import InputError
+from orbitmill.core.settings import typed
 
 
 def _switch(text: str) -> tuple[str, Any]:
     name, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE")
-    try:
-        return name, json.loads(value.lower())
-    except ValueError:
-        return name, value
+    return name, typed(value)
 
 
 def _julian_date(text: str) -> float:

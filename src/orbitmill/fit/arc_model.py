@@ -52,7 +52,7 @@ class ArcModel:
         self.middle_d = storable_day((self.first_d + self.last_d) / 2.0)
         # From a grid epoch every step is one whose perturbers are already tabulated. Among the bulk of the rows
         # the problem is more nearly linear than in the middle of a long arc.
-        self.epoch_d = nearest_grid_day(float(times_d[len(times_d) // 2]))
+        self.epoch_d = nearest_grid_day(float(np.sort(times_d)[len(times_d) // 2]))
         self.gravity = gravity_of(self.model)
 
     def initial_parameters(self) -> Floats:

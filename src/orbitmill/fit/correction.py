@@ -49,7 +49,7 @@ def fit_arc(arc: Arc, start: Orbit, radius_au: float, model: Model, solved: Ints
     """Fit from a starting orbit at any epoch. Raises `ObjectError` if no orbit results."""
     needed, measurements = 6 + len(solved), arc.measurements()
     if measurements[arc.edges[:-1]].sum() < needed or measurements.sum() <= needed:
-        detail = f"{len(measurements)} rows at {len(arc.edges) - 1} distinct times cannot fix {needed} parameters"
+        detail = f"too few for {needed} parameters (rows: {len(measurements)}, transits: {len(arc.edges) - 1})"
         raise ObjectError(Status.TOO_FEW_OBSERVATIONS, detail)
     fit = ArcModel(arc, start, radius_au, model, solved)
     selection, downhill = Selection(arc, model), _Downhill()

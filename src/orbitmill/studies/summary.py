@@ -77,7 +77,7 @@ def difference_lines(differences: pd.DataFrame, truth: bool) -> list[str]:
     if known.empty:
         return []
     if truth:
-        error = known["mahalanobis2"].sem()
+        error = np.sqrt(12.0 / len(known))  # of a mean of χ² with six degrees of freedom
         mean = f"{known['mahalanobis2'].mean():.2f} +- {error:.2f}"
         return [f"Against the simulated truth: mean squared Mahalanobis distance {mean} (6 if honest)."]
     if len(known) > _MAX_LISTED:
