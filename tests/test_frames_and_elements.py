@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from orbitmill.core import elements as el
 from orbitmill.core.constants import ARCSEC_RAD, GM_SUN_AU3_D2, L_B, MAS_RAD
-from orbitmill.core.frames import ecliptic_matrix, fpr_to_tdb, rotate
+from orbitmill.core.frames import FPR_TO_TDB_SCALE, ecliptic_matrix, rotate
 from tests.reference_data import DATA, needs_data
 
 ORBIT = np.array([2.7, 0.2, 0.3, 1.0, 2.0, 4.0])
@@ -27,10 +27,8 @@ def test_the_other_ecliptics_start_at_their_node_on_the_icrf_equator(name, obliq
 
 def test_the_fpr_correction_changes_a_as_the_paper_says():
     """Published states obey the Gaussian constant in TCB days; a then grows by 5.17e-9 less L_B."""
-    state = el.state_from_keplerian(ORBIT)
-    corrected, covariance = fpr_to_tdb(state, np.eye(6))
+    corrected = el.state_from_keplerian(ORBIT) * FPR_TO_TDB_SCALE
     assert el.semi_major_axis_au(corrected) / ORBIT[0] - 1 == pytest.approx(5.1686e-9 - L_B, abs=2e-11)
-    assert np.sqrt(np.diag(covariance)) == pytest.approx(corrected / state, abs=1e-15)
 
 
 @needs_data

@@ -171,7 +171,9 @@ def test_sso_source_is_scale_corrected_and_its_failures_keep_their_rows(read):
     table = read(rows.to_csv(index=False))
     assert table["status"].tolist() == ["converged", "no_starting_orbit", "no_starting_orbit", "invalid_input"]
     assert table[STATE_COLUMNS][:1].to_numpy() == pytest.approx(orbit[STATE_COLUMNS].to_numpy(), rel=0, abs=1e-13)
-    assert square(table["covariance"][0])[4, 1] == pytest.approx(0.2e-18, rel=1e-7, abs=0)
+    assert square(table["covariance"][0])[4, 1] == pytest.approx(
+        0.2e-18 * (1 + 2 * 5.1686e-9 - 1.5505e-8), rel=1e-11, abs=0
+    )
 
 
 def test_sizes_from_the_users_table_or_ssodnets(tmp_path):

@@ -38,11 +38,6 @@ def rotate(matrix: Floats, vectors: Floats) -> Floats:
     return (x + y + z).reshape(vectors.shape)
 
 
-def fpr_to_tdb(state: Floats, covariance: Floats) -> tuple[Floats, Floats]:
-    """A published FPR state (..., 6) and its covariance (..., 6, 6), in true au and TDB units."""
-    return state * FPR_TO_TDB_SCALE, covariance * np.outer(FPR_TO_TDB_SCALE, FPR_TO_TDB_SCALE)
-
-
 def sky_axes(ra_rad: Floats, dec_rad: Floats) -> tuple[Floats, Floats, Floats]:
     """Unit vectors (n, 3) along the line of sight, to the east and to the north."""
     sin_ra, cos_ra, sin_dec, cos_dec = np.sin(ra_rad), np.cos(ra_rad), np.sin(dec_rad), np.cos(dec_rad)

@@ -86,6 +86,11 @@ class Cells:
     def _mark_row(self, row: int, status: Status, cause: str) -> None:
         self.defects.setdefault(row, (status, f"{self.where(row)}: {cause}"))
 
+    def refuse_defects(self) -> None:
+        """For a table whose rows cannot carry a defect: the first one is an error."""
+        if self.defects:
+            raise InputError(next(iter(self.defects.values()))[1])
+
     def defect_columns(self) -> tuple[Any, Any]:
         """Status and detail of every row; null for a sound one."""
         index = np.full(len(self), -1)

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
-from orbitmill.formats.cells import Cells
+from orbitmill.formats.cells import Cells, column_key
 from orbitmill.formats.delimited import read_delimited
 from orbitmill.formats.source import Source
 from orbitmill.formats.xml_guard import as_utf8_xml, walk_xml
@@ -19,13 +19,13 @@ def is_binary(source: Source) -> bool:
     return source.data.startswith((b"PAR1", b"SIMPLE  ="))
 
 
-def read_cells(source: Source, known: Collection[str], min_known: int = 3) -> Cells | None:
-    """The file's table. None for text in which no header has some of the `known` titles."""
+def read_cells(source: Source, known: Collection[str], min_known: int = 3, only_known: bool = False) -> Cells | None:
+    """The file's table. None for text in which no header has some of the `known` titles.
+
+    With `only_known`, the other columns of a Parquet file are not read.
+    """
     if source.data.startswith(b"PAR1"):
-        try:
-            return Cells(source, pyarrow.parquet.ParquetFile(pa.BufferReader(source.data)).read(use_threads=False))
-        except (pa.ArrowException, OSError) as error:
-            raise source.error(f"is a truncated or damaged Parquet file ({error})") from error
+        return _read_parquet(source, known if only_known else None)
     if is_binary(source):
         return _read_with_astropy(source, source.data, "FITS")
     if source.opening.startswith("<"):
@@ -34,6 +34,15 @@ def read_cells(source: Source, known: Collection[str], min_known: int = 3) -> Ce
             return _read_with_astropy(source, _checked_votable(source), "VOTable")
         return None
     return read_delimited(source, known, min_known)
+
+
+def _read_parquet(source: Source, wanted: Collection[str] | None) -> Cells:
+    try:
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(source.data))
+        names = None if wanted is None else [name for name in file.schema_arrow.names if column_key(name) in wanted]
+        return Cells(source, file.read(names, use_threads=False))
+    except (pa.ArrowException, OSError) as error:
+        raise source.error(f"is a truncated or damaged Parquet file ({error})") from error
 
 
 def _checked_votable(source: Source) -> bytes:

@@ -104,8 +104,7 @@ def read_gaia(cells: Cells) -> pd.DataFrame:
 def _objects(cells: Cells) -> tuple[pd.Series, Flags]:
     """Each row's object. A planetary satellite has number 0, and goes by its name."""
     numbers, missing = cells.integers("number_mp")
-    if cells.defects:  # a row cannot be charged to an object whose number is unreadable
-        raise InputError(next(iter(cells.defects.values()))[1])
+    cells.refuse_defects()  # a row cannot be charged to an object whose number is unreadable
     denominations = cells.text("denomination")
     nameless = missing & denominations.isna().to_numpy()
     cells.mark(missing, Status.INVALID_INPUT, "number_mp is missing")

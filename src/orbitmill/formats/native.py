@@ -138,8 +138,7 @@ def read_rows(cells: Cells, schema: Schema) -> pd.DataFrame:
     cells.require(ROW_KEYS, f"a table of {schema.name}")
     table = schema.table(_columns(cells, schema))
     cells.mark(table["object"].isna().to_numpy(), Status.INVALID_INPUT, "object is missing")
-    if cells.defects:
-        raise InputError(next(iter(cells.defects.values()))[1])
+    cells.refuse_defects()
     return table
 
 

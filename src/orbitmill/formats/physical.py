@@ -2,15 +2,12 @@
 
 import numpy as np
 import pandas as pd
-import pyarrow.parquet
 
 from orbitmill.core.designations import object_name
-from orbitmill.core.errors import InputError
 from orbitmill.core.photometry import diameter_km
 from orbitmill.core.provenance import concatenate, inherit, without
 from orbitmill.core.schemas import PHYSICAL
-from orbitmill.formats.cells import Cells, column_key
-from orbitmill.formats.delimited import read_delimited
+from orbitmill.formats.containers import read_cells
 from orbitmill.formats.source import PathLike, Source
 
 # Each column's titles, ours first; SsODNet's have their dots turned to underscores.
@@ -25,18 +22,8 @@ _TITLES = {
 _KNOWN = {title for titles in _TITLES.values() for title in titles}
 
 
-def _cells(source: Source) -> Cells | None:
-    if not source.data.startswith(b"PAR1"):
-        return read_delimited(source, _KNOWN, min_known=2)
-    try:  # ssoBFT has hundreds of columns
-        file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(source.data))
-        return Cells(source, file.read([name for name in file.schema_arrow.names if column_key(name) in _KNOWN]))
-    except (pyarrow.ArrowException, OSError) as error:
-        raise source.error(f"is a truncated or damaged Parquet file ({error})") from error
-
-
 def _read(source: Source) -> pd.DataFrame:
-    cells = _cells(source)
+    cells = read_cells(source, _KNOWN, min_known=2, only_known=True)  # ssoBFT has hundreds of columns
     present = {
         ours: [title for title in titles if cells is not None and title in cells] for ours, titles in _TITLES.items()
     }
@@ -49,8 +36,7 @@ def _read(source: Source) -> pd.DataFrame:
     for ours, titles in present.items():
         if titles:
             columns[ours] = cells.text(titles[0]) if ours == "taxonomy" else cells.floats(titles[0])
-    if cells.defects:
-        raise InputError(next(iter(cells.defects.values()))[1])
+    cells.refuse_defects()
     table = PHYSICAL.table(columns)
     table.attrs["sources"] = [source.provenance()]
     return without(table, table["object"].isna(), "names no object")
