@@ -76,8 +76,7 @@ def fit_orbits(
     names tables whose diameters replace those of the orbits. Rows that `correct_observations` has not seen get its
     defaults. `progress` is called with the number of objects just finished.
 
-    An object that cannot be fitted raises nothing: its
-    row of the result gives the reason in `status`.
+    An object that cannot be fitted raises nothing: its row of the result gives the reason in `status`.
     """
     observations = _table(observations, read_observations, ROW_KEYS)
     starts = _table(orbits, read_orbits, ORBIT_COLUMNS)

@@ -11,19 +11,19 @@ from orbitmill.core.designations import is_number
 from orbitmill.core.errors import InputError
 from orbitmill.formats.manifest import Manifest
 
-# An object's files.
-Fetcher = Callable[[str], Sequence[Path]]
+# What a service has for an object: its files, or its name.
+Fetcher = Callable[[str], Sequence[Path | str]]
 
 
 def _each(manifest: Manifest, names: Sequence[str] | None, key: str, fetcher: Fetcher) -> list[str]:
     """Ask for every object. One that fails stops no other; the rule fails at the end, and a rerun asks only for it."""
     if names is None:
         raise InputError(f"archives.{key} asks for one object at a time, so `objects` must name some")
-    paths: list[Path] = []
+    found: list[Path | str] = []
     failures = []
     for name in names:
         try:
-            paths += fetcher(name)
+            found += fetcher(name)
         except NotFoundError as error:
             manifest.notes.append(f"{name}: {error}")
         except UnreachableError:
@@ -32,20 +32,17 @@ def _each(manifest: Manifest, names: Sequence[str] | None, key: str, fetcher: Fe
             failures.append(error)
     if failures:
         raise ServiceError(f"{len(failures)} of {len(names)} downloads failed; the rest are cached. {failures[0]}")
-    return list(map(str, paths))
+    return list(map(str, found))
 
 
 def resolve_names(connection: Connection, names: Sequence[str] | None) -> Manifest:
     """Numbers stand as they are; JPL says which object a name or a provisional designation means."""
-    manifest = Manifest(objects=None if names is None else [])
-
-    def resolve(name: str) -> list[Path]:
-        found = name if is_number(name) else jpl.orbit(connection, name)[1]
-        manifest.objects = [*(manifest.objects or ()), found]
-        return []
-
-    _each(manifest, names or (), "jpl", resolve)
-    manifest.objects = manifest.objects and list(dict.fromkeys(manifest.objects))
+    manifest = Manifest()
+    if names is not None:
+        found = _each(
+            manifest, names, "jpl", lambda name: [name if is_number(name) else jpl.orbit(connection, name)[1]]
+        )
+        manifest.objects = list(dict.fromkeys(found))
     return manifest
 
 

@@ -12,6 +12,7 @@ from orbitmill.archives.services import SERVICES, Connection, NotFoundError, Ser
 from orbitmill.archives.transfer import AttemptError, Request, discard, transfer
 from orbitmill.core.errors import InputError
 from orbitmill.formats.atomic import replacing
+from orbitmill.formats.source import file_digest
 
 # Raises `InputError` for a reply that is not what was asked for.
 Check = Callable[[Path], object]
@@ -19,11 +20,6 @@ Check = Callable[[Path], object]
 _WORTH_RETRYING = (408, 425, 429, 500, 502, 503, 504)
 _RETRIES_UNANSWERED = 3  # so that a machine without a network soon says so
 _LONGEST_PAUSE_S = 300.0
-
-
-def digest(path: Path, algorithm: str = "sha256") -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, algorithm).hexdigest()
 
 
 def record_of(path: Path) -> Path:
@@ -50,7 +46,7 @@ def fetch(connection: Connection, request: Request, check: Check) -> Path:
     part, url = path.with_name(path.name + ".part"), connection.address(request.service) + request.path
     _download(connection, request, url, part, check)
     date = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
-    record = {"url": url, "query": query, "date": date, "sha256": digest(part), "bytes": part.stat().st_size}
+    record = {"url": url, "query": query, "date": date, "sha256": file_digest(part), "bytes": part.stat().st_size}
     part.replace(path)
     discard(part)
     with replacing(record_of(path)) as temporary:

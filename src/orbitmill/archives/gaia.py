@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from orbitmill.archives.cache import digest, fetch
+from orbitmill.archives.cache import fetch
 from orbitmill.archives.replies import opened, table_of
 from orbitmill.archives.services import Connection, NotFoundError
 from orbitmill.archives.transfer import Request
@@ -16,7 +16,7 @@ from orbitmill.formats.bulk import text_blocks
 from orbitmill.formats.cells import Cells
 from orbitmill.formats.containers import read_cells
 from orbitmill.formats.recognition import Kind
-from orbitmill.formats.source import Source
+from orbitmill.formats.source import Source, file_digest
 
 _ORBIT_TABLES = {"fpr": "gaiafpr.sso_source", "dr3": "gaiadr3.sso_orbits"}
 # The archive cuts a synchronous reply here without saying so; whatever its limit, paging goes on to the count.
@@ -136,7 +136,7 @@ def bulk_file(connection: Connection, release: str, index: int) -> Path:
     md5 = _published_md5(connection, folder, name)
 
     def check(path: Path) -> None:
-        if md5 and digest(path, "md5") != md5:
+        if md5 and file_digest(path, "md5") != md5:
             raise InputError(f"{path}: does not have the published MD5 sum")
         blocks = text_blocks(path)
         table_of(next(blocks), "observations")

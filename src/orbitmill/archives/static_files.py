@@ -2,17 +2,18 @@
 
 from pathlib import Path
 
-from orbitmill.archives.cache import digest, fetch
+from orbitmill.archives.cache import fetch
 from orbitmill.archives.replies import opened, table_of
 from orbitmill.archives.services import Connection
 from orbitmill.archives.transfer import Request
 from orbitmill.core.errors import InputError
 from orbitmill.formats.physical import read_physical
+from orbitmill.formats.source import file_digest
 
 
 def debias_table(connection: Connection, sha256: str) -> Path:
     def check(path: Path) -> None:
-        if digest(path) != sha256:
+        if file_digest(path) != sha256:
             raise InputError(f"{path}: does not have the SHA-256 sum {sha256}")
 
     return fetch(connection, Request("debias_table", f"debias_2018.tgz {sha256[:8]}", static=True), check)

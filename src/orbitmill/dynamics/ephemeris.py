@@ -42,8 +42,8 @@ _MAJOR_BODIES = {
 
 BODY_NAMES = (*_MAJOR_BODIES, *ASTEROID_NUMBERS)
 N_BODIES = len(BODY_NAMES)
-SUN, JUPITER, EARTH, MOON, PLUTO, EARTH_MOON, FIRST_ASTEROID = (
-    BODY_NAMES.index(name) for name in ("Sun", "Jupiter", "Earth", "Moon", "Pluto", "Earth-Moon barycentre", "Ceres")
+SUN, JUPITER, EARTH, MOON, EARTH_MOON, FIRST_ASTEROID = (
+    BODY_NAMES.index(name) for name in ("Sun", "Jupiter", "Earth", "Moon", "Earth-Moon barycentre", "Ceres")
 )
 # Sun, planets, Moon and Pluto come first; they are the sources of the relativistic terms.
 N_MAJOR = EARTH_MOON

@@ -28,7 +28,7 @@ class _Downhill:
         self.cost = math.inf
 
     def accept(self, parameters: Floats, solution: Solution) -> Floats:
-        self.parameters, self.correction, self.cost = (parameters, solution.correction, solution.chi2 + solution.gain)
+        self.parameters, self.correction, self.cost = parameters, solution.correction, solution.cost
         self.misses, self.fraction = 0, 1.0
         return parameters + solution.correction
 
@@ -65,25 +65,23 @@ def fit_arc(arc: Arc, start: Orbit, radius_au: float, model: Model, solved: Ints
             parameters, previous_cost, retreats = downhill.recover(None, cause), math.nan, retreats + 1
             continue
         solution = solve(problem, selection.excluded)
-        cost = solution.chi2 + solution.gain
-        if iteration > 1 and not downhill.is_better(cost):
-            onward = parameters + solution.correction if math.isfinite(cost) else None
+        if iteration > 1 and not downhill.is_better(solution.cost):
+            onward = parameters + solution.correction if math.isfinite(solution.cost) else None
             parameters, previous_cost, retreats = downhill.recover(onward, None), math.nan, retreats + 1
             continue
 
         revisions = selection.revisions
         solution, chi2 = selection.settle(problem, solution)
-        cost = solution.chi2 + solution.gain
-        if not math.isfinite(cost):
+        if not math.isfinite(solution.cost):
             _check_survivors(arc, selection.rejected_rows(), needed)
             raise ObjectError(Status.UNDERDETERMINED, "the rows leave a combination of the parameters free")
         if selection.revisions > revisions:
             previous_cost = math.nan
         rows = len(arc.geometry) - np.count_nonzero(rejected := selection.rejected_rows())
-        if chi2 is not None and has_converged(model, iteration, cost, previous_cost, solution.gain, int(rows)):
+        if chi2 is not None and has_converged(model, iteration, solution.cost, previous_cost, solution.gain, int(rows)):
             _check_survivors(arc, rejected, needed)
             return conclude(fit, parameters, path, problem, solution, selection, chi2, iteration)
-        parameters, previous_cost = downhill.accept(parameters, solution), cost
+        parameters, previous_cost = downhill.accept(parameters, solution), solution.cost
 
     if retreats > MAX_ITERATIONS // 2:
         raise ObjectError(Status.DIVERGED, f"χ² rose in {retreats} of {MAX_ITERATIONS} iterations")

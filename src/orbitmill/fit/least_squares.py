@@ -33,6 +33,11 @@ class Solution(NamedTuple):
     means: Floats  # (transit, axis, column): the weighted mean equation of the rows not rejected singly
     mean_covariances: Floats  # (transit, 3): from their own errors only; NaN without such rows
 
+    @property
+    def cost(self) -> float:
+        """χ² before the correction; not finite if there is no solution."""
+        return self.chi2 + self.gain
+
 
 @inline
 def _transit_mean(problem: Problem, excluded: Flags, transit: int, mean: Floats) -> symmetric.Symmetric:

@@ -103,7 +103,7 @@ class Selection:
         model, rows = self._model, len(problem.own)
         limits = float(model.reject_chi2), float(model.recover_chi2)
         sigma_rad = math.sqrt(problem.own[:, 0].sum() / rows) * MAS_RAD
-        while math.isfinite(solution.chi2 + solution.gain):
+        while math.isfinite(solution.cost):
             near = _LINEARITY_MARGIN * sigma_rad * solution.gain <= math.sqrt(rows * max(solution.chi2, rows))
             if not near and solution.chi2 < model.reject_chi2 * rows:
                 break

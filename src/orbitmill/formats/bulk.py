@@ -1,7 +1,6 @@
 """Gaia's bulk files, which are too large to read whole: streamed once into row groups, a shard each."""
 
 import gzip
-import hashlib
 import json
 import zlib
 from collections.abc import Collection, Iterator, Sequence
@@ -18,7 +17,7 @@ from orbitmill.formats import native
 from orbitmill.formats.atomic import replacing
 from orbitmill.formats.reading import read_source
 from orbitmill.formats.sharding import selected, shard_rows
-from orbitmill.formats.source import PathLike, Source
+from orbitmill.formats.source import PathLike, Source, file_digest
 
 BLOCK_BYTES = 2**26
 _PROVENANCE_KEY = "orbitmill_bulk"
@@ -56,10 +55,7 @@ def split_bulk_file(path: PathLike, out: PathLike, shards: Sequence[str], object
             arrow, count = native.to_arrow(table, schema), count + len(table)
             for shard, rows in shard_rows(table, shards).items():
                 writer.write_table(arrow.take(rows).append_column("shard", pa.repeat(shard, len(rows))))
-        with Path(path).open("rb") as file:
-            totals.attrs["sources"] = [
-                {"file": Path(path).name, "sha256": hashlib.file_digest(file, "sha256").hexdigest()}
-            ]
+        totals.attrs["sources"] = [{"file": Path(path).name, "sha256": file_digest(path)}]
         writer.add_key_value_metadata({_PROVENANCE_KEY: json.dumps(totals.attrs)})
     return count
 

@@ -26,6 +26,12 @@ _MARKS = (
 )
 
 
+def file_digest(path: PathLike, algorithm: str = "sha256") -> str:
+    """The hash of a file that may be too large to read whole."""
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, algorithm).hexdigest()
+
+
 class Source:
     """One input file, unpacked."""
 
